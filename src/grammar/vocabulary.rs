@@ -6,9 +6,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::Grammar;
 use super::file::{File, Label, Month, Signing, Table};
 use super::meaning::{Clue, Context, Meaning, Phrase, Placeholder, Sense};
-use super::{GENERIC, Grammar};
 use crate::parse::country;
 use crate::parse::date::Written;
 use crate::parse::key::Key;
@@ -325,7 +325,7 @@ impl Grammar {
             matches.filter(|(_, captures)| fit(captures)).min_by_key(|(phrase, _)| *phrase)
         };
         let mut heeded =
-            self.lineage().filter(|grammar| context != Context::Terms || grammar.name != GENERIC);
+            self.lineage().filter(|grammar| context != Context::Terms || !grammar.is_generic());
         heeded.find_map(first_in_rank).filter(|(phrase, _)| *phrase != Phrase::Ignore)
     }
 

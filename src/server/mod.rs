@@ -4,8 +4,9 @@
 //! the `cache`, has `route` choose a server, and asks that server through `whois`, or through
 //! `native` if the registry has RDAP of its own. `net` dials, guards and paces for both.
 //!
-//! `entry` reads a query as people paste it. `settings` and `metrics` are the operator's. `view` has the formats that are not RDAP, `learn`
-//! drafts a grammar from saved replies, and `samples` holds the replies that the demo plays.
+//! `entry` reads a query as people paste it. `settings` and `metrics` are the operator's. `view` has
+//! the formats that are not RDAP, `learn` drafts a grammar from saved replies, and `samples` holds
+//! the replies that the demo plays.
 
 mod cache;
 pub(crate) mod cli;
@@ -22,6 +23,13 @@ mod settings;
 mod view;
 mod whois;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 pub use cli::run_command_line;
 pub use gateway::Gateway;
 pub use settings::{Settings, SettingsError};
+
+/// Locks a mutex even if a thread has panicked with it, so that one fault does not spread.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -17,6 +17,11 @@ use crate::rdap::Role;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Object<'a>(pub &'a Value);
 
+/// Reads RFC 3339, or a date or time with no offset, which is then in UTC.
+pub(crate) fn timestamp(text: &str) -> Option<Timestamp> {
+    text.parse().ok().or_else(|| Offset::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok())
+}
+
 /// A string that is not blank.
 pub(crate) fn text(value: &Value) -> Option<&str> {
     value.as_str().map(str::trim).filter(|text| !text.is_empty())
@@ -88,8 +93,7 @@ impl<'a> Object<'a> {
 
     /// When something happened. Some servers leave the offset out, and then UTC is assumed.
     pub(crate) fn time(self, action: &str) -> Option<Timestamp> {
-        let date = self.event(action)?.text("eventDate")?;
-        date.parse().ok().or_else(|| Offset::UTC.to_timestamp(date.parse::<DateTime>().ok()?).ok())
+        timestamp(self.event(action)?.text("eventDate")?)
     }
 
     /// When something happened, in RFC 3339 and UTC.

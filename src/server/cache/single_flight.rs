@@ -1,11 +1,12 @@
 //! One upstream look-up for any number of simultaneous identical requests.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 use tokio::sync::watch;
 
 use crate::query::Query;
+use crate::server::lock;
 
 type Board<T> = Arc<Mutex<HashMap<Query, watch::Receiver<Option<T>>>>>;
 
@@ -19,7 +20,7 @@ struct Landing<T>(Board<T>, Query);
 
 impl<T> Drop for Landing<T> {
     fn drop(&mut self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.1);
+        lock(&self.0).remove(&self.1);
     }
 }
 
@@ -36,7 +37,7 @@ impl<T: Clone + Send + Sync + 'static> SingleFlight<T> {
     where
         F: Future<Output = T> + Send + 'static,
     {
-        let mut board = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut board = lock(&self.0);
         let known = board.get(query).cloned();
         Flight(known.unwrap_or_else(|| {
             let (sender, receiver) = watch::channel(None);

@@ -7,8 +7,8 @@ use anstyle::{AnsiColor, Style};
 use serde::Serialize;
 
 use super::input::{self, Hints};
+use super::jsonl::Lines;
 use super::output::printable;
-use super::translate::open_lines;
 use super::{Error, Exit};
 use crate::server::settings::Basics;
 use crate::translate::{Became, Explanation};
@@ -72,7 +72,8 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
     let unusable = |failure: crate::rdap::Failure| Error::usage(failure.reason);
     for path in input::files(&args.files)? {
         if args.jsonl {
-            let mut lines = open_lines(&path)?;
+            let named = |error| Error::usage(format!("{}: {error}", path.display()));
+            let mut lines = Lines::new(input::open(&path).map_err(named)?);
             while let Some(line) =
                 lines.next(&args.hints, |reply| (reply.asked(), reply.explain(&grammars)))?
             {

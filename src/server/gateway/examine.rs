@@ -1,7 +1,6 @@
 //! Asks each of a registry's sources by itself, for `doctor`. Unlike a look-up, this uses no cache,
 //! follows no referral, and never lets one source cover for another. It keeps to the same budgets.
 
-use super::deadline::Deadline;
 use super::lookup::{Lookup, RegistryAnswer};
 use super::{Gateway, GrammarSnapshot};
 use crate::parse::host::Server;
@@ -46,14 +45,7 @@ impl Examined {
 
 impl Gateway {
     fn lone_lookup<'a>(&'a self, snapshot: &'a GrammarSnapshot, query: &'a Query) -> Lookup<'a> {
-        Lookup {
-            gateway: self,
-            router: self.router(snapshot),
-            query,
-            client_address: None,
-            deadline: Deadline::new(self.settings().timeout, self.0.wait_policy),
-            tried_rdap: Default::default(),
-        }
+        Lookup::new(self, self.router(snapshot), query, None)
     }
 
     /// Fetches IANA's list of RDAP servers, whatever copy is at hand. `None` if it is never used.

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use super::deadline::Deadline;
 use super::lookup::{FetchResult, Lookup};
 use super::{CacheResult, Client, Gateway};
 use crate::query::Query;
@@ -34,14 +33,8 @@ pub(super) async fn fetch(
 ) -> CacheResult {
     let snapshot = gateway.snapshot();
     let router = gateway.router(&snapshot);
-    let lookup = Lookup {
-        gateway,
-        router,
-        query: &router.lookup_for(query),
-        client_address: client.address,
-        deadline: Deadline::new(gateway.settings().timeout, gateway.0.wait_policy),
-        tried_rdap: Default::default(),
-    };
+    let asked = router.lookup_for(query);
+    let lookup = Lookup::new(gateway, router, &asked, client.address);
     let plan = router.plan(lookup.query);
     let fetch = Fetch { gateway, query, client, generation: snapshot.generation, lookup };
     let is_shared = !gateway.settings().cache_ttl.is_zero() && !matches!(plan, Plan::Answer(_));

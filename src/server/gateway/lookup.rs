@@ -74,6 +74,17 @@ impl RegistryAnswer<'_> {
 }
 
 impl<'a> Lookup<'a> {
+    /// Its deadline starts now.
+    pub(super) fn new(
+        gateway: &'a Gateway,
+        router: Router<'a>,
+        query: &'a Query,
+        client_address: Option<IpAddr>,
+    ) -> Self {
+        let deadline = Deadline::new(gateway.settings().timeout, gateway.0.wait_policy);
+        Self { gateway, router, query, client_address, deadline, tried_rdap: OnceLock::new() }
+    }
+
     pub(super) fn upstream(&self) -> &'a Upstream {
         &self.gateway.0.upstream
     }

@@ -34,9 +34,9 @@ impl Gateway {
             Source::Made(_) => None,
         };
         if let Query::Domain(name) = query
-            && let Some(known) = self.settings().expiry.iter().rfind(|known| known.name == *name)
+            && let Some(date) = self.settings().expiry_of(name.as_str())
         {
-            summary.supply_expiry(known.date, now);
+            summary.supply_expiry(date, now);
         }
         summary
     }

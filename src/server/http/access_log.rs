@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::net::IpAddr;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use serde::Serialize;
 
+use crate::server::lock;
 use crate::server::settings::SettingsError;
 
 #[derive(Serialize)]
@@ -36,7 +37,7 @@ impl AccessLog {
 
     /// Opens the path again, as after the file has been rotated.
     pub(super) fn reopen(&self) -> Result<(), SettingsError> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = lock(&self.file);
         *file = None;
         let failed =
             |error| SettingsError(format!("--access-log {}: {error}", self.path.display()));
@@ -52,7 +53,7 @@ impl AccessLog {
     }
 
     fn append(&self, line: &[u8]) -> io::Result<()> {
-        let mut slot = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot = lock(&self.file);
         let mut file = slot.take().map_or_else(|| open(&self.path), Ok)?;
         let length = file.metadata()?.len();
         // A full disk may take half of a line, which would spoil the next one too.

@@ -1,7 +1,7 @@
 //! Who is asking: their address, and whether they have asked too much.
 
 use std::net::{IpAddr, SocketAddr};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use hyper::HeaderMap;
 use tokio::time::Instant;
@@ -10,6 +10,7 @@ use super::connections::Owner;
 use crate::grammar::Rate;
 use crate::query::Prefix;
 use crate::rdap::{Failure, Outcome};
+use crate::server::lock;
 use crate::server::net::Budget;
 use crate::server::settings::Service;
 
@@ -70,7 +71,7 @@ impl Clients {
         let client = client_at(address);
         let budget =
             budgets.get_with(client, || Arc::new(Mutex::new(Budget::bursting(*rate, now))));
-        let mut budget = budget.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut budget = lock(&budget);
         let wait = budget.wait(Instant::now(), 0);
         if !wait.is_zero() {
             return Err(Failure::new(Outcome::Throttled, format!("Each client may ask {rate}."))

@@ -5,7 +5,7 @@
 //! the server's `pace` and `health` allow it and the processes that share its budgets agree.
 
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use foldhash::HashMap;
@@ -17,6 +17,7 @@ use super::health::{Breaker, Rebuff, Standing};
 use super::pace::Pace;
 use super::{BackOff, Grant, Limits, Priority, SharedBudgets};
 use crate::rdap::{Failure, Outcome};
+use crate::server::lock;
 
 const LONGEST_QUEUE: u32 = 1000;
 /// How often the first in the queue looks again while earlier queries may still be arriving.
@@ -64,10 +65,6 @@ pub(crate) struct Turn<'a> {
 
 /// A place in the queue, given up when dropped.
 struct Queued<'a>(&'a AtomicU32);
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 impl Limiters {
     pub(crate) fn new(shared: Option<Arc<dyn SharedBudgets>>, priority: Priority) -> Self {

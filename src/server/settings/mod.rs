@@ -171,6 +171,11 @@ impl Settings {
         proxy.map_err(|reason| SettingsError(format!("--socks5: {reason}")))
     }
 
+    /// The date that `--expiry` gives for a name. Of several, the last counts.
+    pub(crate) fn expiry_of(&self, name: &str) -> Option<jiff::Timestamp> {
+        self.expiry.iter().rfind(|known| known.name.as_str() == name).map(|known| known.date)
+    }
+
     pub(crate) fn authorities(&self) -> Result<Authorities, SettingsError> {
         Authorities::new(self.ca_file.as_deref()).map_err(SettingsError)
     }

@@ -7,12 +7,12 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use hyper::Uri;
-use jiff::tz::Offset;
-use jiff::{Timestamp, civil};
+use jiff::Timestamp;
 
 use crate::parse::host::Server;
 use crate::parse::range;
 use crate::query::{DomainName, Prefix};
+use crate::rdap::json;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum NativeRdap {
@@ -107,9 +107,7 @@ impl FromStr for KnownExpiry {
         let (name, date) =
             text.split_once('=').ok_or("write NAME=DATE, like example.de=2031-05-17")?;
         let name = name.trim().parse::<DomainName>().map_err(|error| error.to_string())?;
-        let date = date.trim();
-        let in_utc = || Offset::UTC.to_timestamp(date.parse::<civil::DateTime>().ok()?).ok();
-        let date = date.parse().ok().or_else(in_utc);
+        let date = json::timestamp(date.trim());
         Ok(Self { name, date: date.ok_or("write the date as 2031-05-17 or 2031-05-17T09:30:00Z")? })
     }
 }

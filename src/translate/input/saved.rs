@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::identify::{self, Expectations};
 use super::{DecodedReply, Input};
-use crate::grammar::{GENERIC, Grammar, Grammars};
+use crate::grammar::{Grammar, Grammars};
 use crate::parse::host::Server;
 use crate::parse::{text, transcript};
 use crate::query::{Kind, Query};
@@ -122,7 +122,7 @@ impl<'a> Given<'a> {
                     kind.unwrap_or(Kind::Domain),
                     &lines,
                 );
-                let is_unknown = expected.is_none() && known.name == GENERIC;
+                let is_unknown = expected.is_none() && known.is_generic();
                 let own =
                     is_unknown.then(|| identify::by_own_labels(self.grammars, &lines, banner));
                 own.flatten().unwrap_or(known)

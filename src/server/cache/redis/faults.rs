@@ -1,13 +1,14 @@
 //! Tells the operator when Redis fails or refuses a command. The metrics count every fault, and the
 //! log has each kind once a minute.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 use redis::{ErrorKind, RedisError};
 
 use super::PREFIX;
+use crate::server::lock;
 use crate::server::metrics::{Metrics, RedisFault};
 
 /// How long after a fault Redis still counts as down. It is longer than the time between checks.
@@ -44,14 +45,10 @@ impl Faults {
         Self { metrics, history: Mutex::default() }
     }
 
-    fn history(&self) -> MutexGuard<'_, History> {
-        self.history.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub(super) fn report(&self, error: &RedisError) {
         let (kind, now) = (kind_of(error), Instant::now());
         self.metrics.redis_fault(kind);
-        let mut history = self.history();
+        let mut history = lock(&self.history);
         history.seen.insert(kind, now);
         if history.logged.get(&kind).is_some_and(|logged| logged.elapsed() < LOG_EVERY) {
             return;
@@ -66,13 +63,13 @@ impl Faults {
     }
 
     pub(super) fn passed_check(&self) {
-        if self.are_over() && !std::mem::replace(&mut self.history().is_announced, true) {
+        if self.are_over() && !std::mem::replace(&mut lock(&self.history).is_announced, true) {
             tracing::info!("joined Redis");
         }
     }
 
     pub(super) fn is_recent(&self, kind: RedisFault) -> bool {
-        self.history().seen.get(&kind).is_some_and(|seen| seen.elapsed() < RECOVERY)
+        lock(&self.history).seen.get(&kind).is_some_and(|seen| seen.elapsed() < RECOVERY)
     }
 
     pub(super) fn are_over(&self) -> bool {

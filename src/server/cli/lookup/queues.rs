@@ -2,7 +2,7 @@
 //! gateway does the pacing; a queue only keeps enough look-ups in front of it.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use foldhash::HashMap;
@@ -18,6 +18,7 @@ use crate::rdap::Outcome;
 use crate::server::cache::Source;
 use crate::server::entry::Entry;
 use crate::server::gateway::{CacheResult, Gateway};
+use crate::server::lock;
 use crate::server::metrics::CacheUse;
 
 /// Look-ups under way at one registry. Most of them are waiting for a turn, there or at a registrar.
@@ -57,10 +58,6 @@ struct State {
     backlog: Backlog,
 }
 
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Queues {
     pub(super) fn new(
         gateway: Gateway,
@@ -95,7 +92,7 @@ impl Queues {
             Err(reason) => return finish(Answer::bad(entry, &reason)),
         };
         let queue = self.queue_for(&query);
-        let mut state = locked(&queue.state);
+        let mut state = lock(&queue.state);
         state.jobs.push_back(Job { entry, query, finish: Box::new(finish) });
         state.backlog.add();
         if state.workers < self.per_registry {
@@ -111,7 +108,7 @@ impl Queues {
         if let Some(name) = query.name().filter(|_| registry.is_empty()) {
             registry = format!("the registry of .{}", name.tld());
         }
-        let mut queues = locked(&self.by_registry);
+        let mut queues = lock(&self.by_registry);
         if queues.len() > MOST_QUEUES && queues.len() == queues.capacity() {
             queues.retain(|_, queue| Arc::strong_count(queue) > 1);
         }
@@ -125,9 +122,8 @@ impl Queues {
 
     /// The backlog of each registry, whose pace is then measured afresh.
     pub(super) fn take_backlogs(&self) -> Vec<Backlog> {
-        let take =
-            |queue: &Arc<Queue>| locked(&queue.state).backlog.take(queue.trouble.pause_left());
-        locked(&self.by_registry).values().map(take).collect()
+        let take = |queue: &Arc<Queue>| lock(&queue.state).backlog.take(queue.trouble.pause_left());
+        lock(&self.by_registry).values().map(take).collect()
     }
 
     async fn work(self: Arc<Self>, queue: Arc<Queue>) {
@@ -135,7 +131,7 @@ impl Queues {
             && let Some(Job { entry, query, finish }) = queue.next_job()
         {
             let (query, result) = Box::pin(self.fetch(&query, &queue.trouble)).await;
-            locked(&queue.state).backlog.remove();
+            lock(&queue.state).backlog.remove();
             finish(Answer::new(entry, &self.gateway, query, result));
         }
     }
@@ -170,7 +166,7 @@ impl Queues {
 impl Queue {
     /// A worker that gets nothing must end, since it is no longer counted.
     fn next_job(&self) -> Option<Job> {
-        let mut state = locked(&self.state);
+        let mut state = lock(&self.state);
         let job = state.jobs.pop_front();
         state.workers -= usize::from(job.is_none());
         job

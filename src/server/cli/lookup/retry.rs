@@ -2,12 +2,13 @@
 //!
 //! A spent budget never comes here: the gateway of `lookup` waits for its turn.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use tokio::time::Instant;
 
 use crate::rdap::Outcome;
+use crate::server::lock;
 
 /// How often one query may be throttled by its registry, or meet an overloaded gateway.
 const MOST_REFUSALS: u32 = 4;
@@ -37,20 +38,19 @@ pub(super) struct Refusal {
 
 impl Trouble {
     pub(super) fn end(&self) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = None;
+        *lock(&self.0) = None;
     }
 
     /// How long it has lasted, and whether it begins now.
     fn extend(&self, pause: Duration) -> (Duration, bool) {
-        let (mut spell, now) =
-            (self.0.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
+        let (mut spell, now) = (lock(&self.0), Instant::now());
         let (since, is_new) = (spell.map_or(now, |spell| spell.since), spell.is_none());
         *spell = Some(Spell { since, paused_until: now.checked_add(pause).unwrap_or(now) });
         (now - since, is_new)
     }
 
     pub(super) fn pause_left(&self) -> Duration {
-        let spell = *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let spell = *lock(&self.0);
         spell.map_or(Duration::ZERO, |spell| spell.paused_until - Instant::now())
     }
 }

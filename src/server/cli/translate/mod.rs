@@ -12,14 +12,13 @@ mod subject;
 mod table;
 
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::SystemTime;
 
 use rayon::prelude::*;
 
 use super::error::warn;
 use super::input::{self, FieldNames, Hints, SavedReply};
-use super::jsonl::Lines;
 use super::output::{Column, Format, Output, OutputArgs, Printed, Printing, Style, Tally};
 use super::{Error, Exit};
 use crate::rdap::{Failure, Note, Outcome, Response, Summary};
@@ -99,11 +98,6 @@ pub(super) fn run(args: &Args) -> Result<Exit, Error> {
         archive::read_file(&path, args, &grammars, &mut batch)?;
     }
     batch.finish()
-}
-
-pub(super) fn open_lines(path: &Path) -> Result<Lines<'static>, Error> {
-    let named = |error| Error::usage(format!("{}: {error}", path.display()));
-    input::open(path).map(Lines::new).map_err(named)
 }
 
 impl Args {
@@ -252,11 +246,9 @@ impl Translator<'_> {
         let now = SystemTime::now();
         let mut summary = response.summary_at(now);
         summary.query = query.map(str::to_owned);
-        let mut expiries = self.router.settings.expiry.iter();
-        if let Some(known) =
-            expiries.rfind(|known| summary.name.as_deref() == Some(known.name.as_str()))
-        {
-            summary.supply_expiry(known.date, now);
+        let expiry = summary.name.as_deref().and_then(|name| self.router.settings.expiry_of(name));
+        if let Some(date) = expiry {
+            summary.supply_expiry(date, now);
         }
         summary
     }

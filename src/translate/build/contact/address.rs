@@ -42,7 +42,7 @@ pub(super) fn divide(card: &mut Card, grammar: &Grammar) {
     card.street.pop_if(|_| is_repeat);
 }
 
-fn has_digit(text: &str) -> bool {
+pub(super) fn has_digit(text: &str) -> bool {
     text.contains(|c: char| c.is_ascii_digit())
 }
 

@@ -8,6 +8,7 @@
 //! The text is read from its end, a segment at a time. Segments are parted by line breaks, commas,
 //! wide gaps and dashes. Unless the city is certain, nothing is divided.
 
+use super::address::has_digit;
 use crate::grammar::Grammar;
 use crate::grammar::postal::{AddressFormat, has_street_word};
 use crate::parse::contact::is_zeros;
@@ -77,7 +78,7 @@ fn parts_in<'t>(
 
 /// Reads an address whose region and postcode show whose customs it follows.
 fn without_country<'t>(text: &'t str, card: &Card, grammar: &Grammar) -> Option<Parts<'t>> {
-    if card.postcode.is_none() && !text.bytes().any(|byte| byte.is_ascii_digit()) {
+    if card.postcode.is_none() && !has_digit(text) {
         return None;
     }
     AddressFormat::omitting_country().find_map(|format| {
@@ -201,7 +202,6 @@ impl Divider<'_> {
         let (street, city) = last_segment(parts.street);
         let (earlier, above) = last_segment(street);
         let parts = self.is_place(city).then_some(Parts { street, city: Some(city), ..parts })?;
-        let has_digit = |text: &str| text.contains(|c: char| c.is_ascii_digit());
         // In `Avenida Ejemplo, 1234, Rosario` the number is the house's.
         let may_be_postcode = has_digit(earlier) || street.ends_with(&format!("\n{above}"));
         if self.lacks_postcode(parts) && may_be_postcode && self.format.is_postcode(above) {

@@ -70,9 +70,7 @@ impl<'a> ReplyBuilder<'a> {
             return false;
         }
         match field {
-            ContactField::Name | ContactField::Org => {
-                self.in_role(Role::Registrant).next().is_none()
-            }
+            ContactField::Name | ContactField::Org => !self.has_named(Role::Registrant),
             ContactField::Handle | ContactField::Reference => false,
             _ => {
                 field.redactable().is_some()
