@@ -9,6 +9,8 @@ use super::redacted::Redaction;
 use super::{Action, Entity, MEDIA_TYPE, Status, Truncation};
 use crate::query::Query;
 
+pub(super) const NO_EXPIRY: &str = "The registry publishes no expiry date for this domain.";
+
 /// An object of some class, with the members that any class may have.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Object<Class> {
@@ -112,6 +114,11 @@ impl Note {
 
     pub(crate) fn impersonal(title: &'static str, description: Vec<String>) -> Self {
         Self { is_impersonal: true, ..Self::new(title, description) }
+    }
+
+    /// For a domain whose grammar states that its registry gives no expiry dates.
+    pub(crate) fn no_expiry() -> Self {
+        Self::impersonal("No expiry date", vec![NO_EXPIRY.into()])
     }
 
     /// An operator's text, in which a blank line ends a paragraph.

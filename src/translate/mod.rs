@@ -61,7 +61,6 @@ pub(crate) mod titles {
     pub(crate) const STATUS: &str = "Registry status";
     pub(crate) const DESCRIPTION: &str = "Description";
     pub(crate) const HOST_HANDLES: &str = "Name server handles";
-    pub(crate) const NO_EXPIRY: &str = "No expiry date";
     pub(crate) const SOURCES: &str = "Sources";
     pub(crate) const NOTICE: &str = "WHOIS notice";
 }

@@ -112,6 +112,20 @@ fn only_a_grammar_can_say_that_no_expiry_is_published() {
 }
 
 #[test]
+fn a_summary_says_that_no_expiry_is_published_only_where_the_grammar_does() {
+    let reason = |toml| {
+        let grammars = whois2rdap::Grammars::with_grammar("own", toml).unwrap();
+        let reply = whois2rdap::Reply::new("Domain: example.test\nNserver: ns1.example.net\n");
+        reply.grammar("own").translate(&grammars).summary().reason.unwrap()
+    };
+    assert_eq!(reason(""), "No expiry date was found in the registry's reply.");
+    assert_eq!(
+        reason("publishes-expiry = false"),
+        "The registry publishes no expiry date for this domain."
+    );
+}
+
+#[test]
 fn an_offset_after_z_is_the_zone() {
     assert_eq!(
         record("Created: 2010-01-01T12:00:00Z GMT+8\n").event("registration"),

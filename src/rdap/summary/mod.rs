@@ -20,8 +20,6 @@ use super::{AddressRange, Body, Outcome, Response};
 /// The title of the notice on an answer that has outlived its time in the cache.
 pub(crate) const STALE_NOTICE: &str = "Stale answer";
 
-const NO_EXPIRY: &str = "The registry publishes no expiry date for this domain.";
-
 /// The main facts of a [`Response`]. Serialised, it always has every key, with null or an empty
 /// list for what is unknown or withheld.
 ///

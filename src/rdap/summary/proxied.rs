@@ -1,7 +1,7 @@
 //! The summary of an object that a registry's own RDAP server sent.
 
 use super::contacts::{self, Contact};
-use super::{NO_EXPIRY, Summary, Time, cidrs};
+use super::{Summary, Time, cidrs};
 use crate::query::{DomainName, Kind};
 use crate::rdap::json::{Object, Phone};
 use crate::rdap::{AddressRange, Role};
@@ -24,7 +24,7 @@ pub(super) fn fill(mut summary: Summary, object: Object) -> Summary {
     let range = range(object).or_else(|| range(object.member("network")));
     summary.cidrs = range.map(cidrs).unwrap_or_default();
     if object.kind() == Some(Kind::Domain) && summary.expires.is_none() {
-        summary.reason = Some(NO_EXPIRY.into());
+        summary.reason = Some("The registry's RDAP answer has no expiry date.".into());
     }
     let own = (object.kind() == Some(Kind::Entity)).then_some(object);
     contacts::fill(&mut summary, own, object.list("entities").collect());

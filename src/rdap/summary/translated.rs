@@ -1,8 +1,11 @@
 //! The summary of a record that was translated from WHOIS.
 
 use super::contacts::{self, Contact};
-use super::{NO_EXPIRY, Summary, Time, cidrs};
-use crate::rdap::{Action, CardKind, Common, Entity, Names, Object, Record, Role, Truncation};
+use super::{Summary, Time, cidrs};
+use crate::rdap::object::NO_EXPIRY;
+use crate::rdap::{
+    Action, CardKind, Common, Entity, Names, Note, Object, Record, Role, Truncation,
+};
 
 pub(super) fn fill(mut summary: Summary, record: &Record) -> Summary {
     let common = record.common();
@@ -49,8 +52,10 @@ fn why_no_expiry(common: &Common) -> &'static str {
         "No expiry date could be read from the registry's reply."
     } else if lacks(Truncation::Load) {
         "Only part of the record could be fetched, and that part has no expiry date."
-    } else {
+    } else if common.remarks.contains(&Note::no_expiry()) {
         NO_EXPIRY
+    } else {
+        "No expiry date was found in the registry's reply."
     }
 }
 

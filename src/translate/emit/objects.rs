@@ -78,8 +78,7 @@ fn domain(
     let expires = common.date_of(Action::Expiration).is_some()
         || record.unreadable.contains(&RecordField::Expiration);
     if !expires && !grammar.style.publishes_expiry && network.is_none() && !name.is_tld() {
-        let text = "The registry publishes no expiry date for this domain.";
-        common.remarks.push(Note::impersonal(titles::NO_EXPIRY, vec![text.into()]));
+        common.remarks.push(Note::no_expiry());
     }
     let (variants, secure_dns) = (variants(&record), record.dnssec.finish());
     let (names, nameservers) = (name.into(), record.hosts);
