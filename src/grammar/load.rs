@@ -116,12 +116,12 @@ pub(super) fn compile(
     index.override_with(own_index);
 
     let names: BTreeSet<_> = units.0.keys().map(|(name, _)| name.clone()).collect();
-    let mut by_name = BTreeMap::new();
+    let mut all = Vec::new();
     for name in names {
-        by_name.insert(name.clone(), units.compiled(&name, units.origin(&name), 0)?);
+        all.push(units.compiled(&name, units.origin(&name), 0)?);
     }
     let generic = units.compiled(GENERIC, units.origin(GENERIC), 0)?;
-    Ok(Grammars::new(by_name, added, generic, index))
+    Ok(Grammars::new(all, added, generic, index))
 }
 
 impl<'a> Units<'a> {

@@ -9,6 +9,7 @@ mod meaning;
 pub(crate) mod postal;
 mod query_rules;
 mod set;
+mod spellings;
 mod vocabulary;
 
 use std::collections::BTreeMap;

@@ -1,6 +1,5 @@
 //! All the grammars, and which one to use for a zone, a server, a number or a handle.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -17,7 +16,9 @@ use crate::query::{DomainName, Prefix};
 /// A compiled set of grammars. Load it once and share it: it is `Send` and `Sync`.
 #[derive(Debug)]
 pub struct Grammars {
-    by_name: BTreeMap<String, Arc<Grammar>>,
+    /// In the order of their names.
+    all: Vec<Arc<Grammar>>,
+    by_name: HashMap<String, Arc<Grammar>>,
     /// The names of the user's files.
     added: Vec<String>,
     generic: Arc<Grammar>,
@@ -59,16 +60,17 @@ impl Grammars {
     }
 
     pub(super) fn new(
-        by_name: BTreeMap<String, Arc<Grammar>>,
+        all: Vec<Arc<Grammar>>,
         added: Vec<String>,
         generic: Arc<Grammar>,
         index: Index,
     ) -> Self {
-        Self { by_name, added, generic, index, detector: OnceLock::new() }
+        let by_name = all.iter().map(|grammar| (grammar.name.clone(), grammar.clone())).collect();
+        Self { all, by_name, added, generic, index, detector: OnceLock::new() }
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = &Arc<Grammar>> {
-        self.by_name.values()
+        self.all.iter()
     }
 
     /// The grammars that come from the user's files.

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::Grammar;
 use super::file::{File, Label, Month, Signing, Table};
 use super::meaning::{Clue, Context, Meaning, Phrase, Placeholder, Sense};
+use super::spellings::Spellings;
 use crate::parse::country;
 use crate::parse::date::Written;
 use crate::parse::key::Key;
@@ -23,6 +24,7 @@ type Words<T> = HashMap<Box<[u8]>, T>;
 pub(super) struct Vocabulary {
     /// Each sense is complete: it includes what the parent says of the same label.
     labels: Words<Sense>,
+    spellings: Spellings,
     statuses: Words<SmallVec<[Status; 4]>>,
     signing: Words<Signing>,
     kinds: Words<CardKind>,
@@ -107,6 +109,7 @@ impl Vocabulary {
             .partition(|(_, listed)| listed.phrase.is_caveat());
         Self {
             labels,
+            spellings: Spellings::default(),
             statuses,
             signing: words(file.dnssec, |signing| signing),
             kinds: words(file.kinds, |kind| kind),
@@ -198,6 +201,10 @@ impl Grammar {
     /// What a label means: as a whole, or else as a role and a contact's field, like `Admin City` or
     /// `Nom du titulaire`. Of a label in two languages, `Estado / Status`, each is tried too.
     pub(crate) fn sense(&self, label: &str) -> Option<Sense> {
+        self.vocabulary.spellings.get_or(label, || self.find_sense(label))
+    }
+
+    fn find_sense(&self, label: &str) -> Option<Sense> {
         let exact = |key: &[u8]| self.word(|vocabulary| &vocabulary.labels, key);
         let composed = |(first, second): (&[u8], &[u8])| {
             let (first, second) = (exact(first)?, exact(second)?);

@@ -112,9 +112,13 @@ pub(crate) fn lines(mut text: &str) -> impl Iterator<Item = &str> {
         }
         let end = memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len());
         let (line, rest) = text.split_at_checked(end)?;
-        // A second conversion to CRLF leaves CR CR LF.
-        let ending = ["\n", "\r\n", "\r\r\n", "\r"].into_iter().find_map(|e| rest.strip_prefix(e));
-        text = ending.unwrap_or(rest);
+        let ending = match rest.as_bytes() {
+            [b'\r', b'\n', ..] => 2,
+            // A second conversion to CRLF leaves CR CR LF.
+            [b'\r', b'\r', b'\n', ..] => 3,
+            _ => 1,
+        };
+        text = rest.get(ending..).unwrap_or_default();
         Some(line)
     })
 }

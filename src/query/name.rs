@@ -20,7 +20,8 @@ impl DomainName {
 
     /// The name in U-labels, if it is internationalised: `bücher.example`.
     pub fn unicode(&self) -> Option<String> {
-        self.0.contains("xn--").then(|| idna::domain_to_unicode(&self.0).0)
+        let is_encoded = self.0.as_bytes().array_windows().any(|four| four == b"xn--");
+        is_encoded.then(|| idna::domain_to_unicode(&self.0).0)
     }
 
     /// The zones above the name, nearest first: `co.uk`, then `uk`, for `example.co.uk`.

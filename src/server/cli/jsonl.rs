@@ -45,7 +45,7 @@ impl<'a> Lines<'a> {
         loop {
             self.line.clear();
             self.number += 1;
-            if self.reader.by_ref().take(LARGEST_INPUT).read_until(b'\n', &mut self.line)? == 0 {
+            if self.read_line()? == 0 {
                 return Ok(None);
             }
             let object = if self.line.len() as u64 == LARGEST_INPUT && !self.line.ends_with(b"\n") {
@@ -60,6 +60,17 @@ impl<'a> Lines<'a> {
             saved.bytes = object.and_then(|object| read_members(object, names, &mut saved));
             return Ok(Some(saved));
         }
+    }
+
+    /// Most lines are whole in the buffer, where `memchr` finds their end sooner than `read_until` does.
+    fn read_line(&mut self) -> io::Result<usize> {
+        let buffer = self.reader.buffer();
+        let Some(line) = memchr::memchr(b'\n', buffer).and_then(|end| buffer.get(..=end)) else {
+            return self.reader.by_ref().take(LARGEST_INPUT).read_until(b'\n', &mut self.line);
+        };
+        self.line.extend_from_slice(line);
+        self.reader.consume(self.line.len());
+        Ok(self.line.len())
     }
 }
 

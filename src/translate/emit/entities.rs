@@ -42,10 +42,9 @@ pub(crate) fn resolve(
     let (contacts, kind) = (builder.contacts.as_slice(), builder.kind);
     let mut copies = Copies { bytes: &mut builder.repeated_bytes, refused: false };
     let mut places = vec![Place::Nowhere; contacts.len()];
-    let mut entities: Vec<Object<Entity>> = Vec::new();
-    for Party { mut entity, sources } in
-        parties(&Blocks::new(contacts, record, handle), record, subject, &mut copies)
-    {
+    let parties = parties(&Blocks::new(contacts, record, handle), record, subject, &mut copies);
+    let mut entities: Vec<Object<Entity>> = Vec::with_capacity(parties.len());
+    for Party { mut entity, sources } in parties {
         give_key(&mut entity, grammar);
         // A domain's abuse contact is its registrar's, and the registrar is listed first.
         let is_abuse = kind == Kind::Domain && entity.class.roles == [Role::Abuse];

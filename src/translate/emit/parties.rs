@@ -33,7 +33,6 @@ impl Copies<'_> {
     }
 }
 
-#[derive(Default)]
 struct Parties(Vec<Party>);
 
 impl Parties {
@@ -57,7 +56,7 @@ pub(super) fn parties(
     copies: &mut Copies,
 ) -> Vec<Party> {
     let contacts = blocks.contacts;
-    let mut parties = Parties::default();
+    let mut parties = Parties(Vec::with_capacity(contacts.len().min(8)));
     let own =
         contacts.iter().enumerate().filter(|(i, c)| c.record == record && Some(*i) != subject);
     for (index, contact) in own {

@@ -128,11 +128,12 @@ pub(crate) fn registry<'g>(
     let zone = grammars.zone_of(name).filter(|_| Prefix::of_reverse_zone(name).is_none())?;
     // Only a registrar gives its own expiry date and not the registry's.
     let record = || builder.records.iter().find(|record| record.name() == Some(name));
-    let registrar =
-        zone.grammar.query_rules.follow_referrals.then(record).flatten().filter(|record| {
-            record.common.date_of(Action::RegistrarExpiration).is_some()
-                && record.common.date_of(Action::Expiration).is_none()
-        });
+    let may_be_registrars = zone.grammar.query_rules.follow_referrals
+        && has_label(reply, RecordField::RegistrarExpiration);
+    let registrar = may_be_registrars.then(record).flatten().filter(|record| {
+        record.common.date_of(Action::RegistrarExpiration).is_some()
+            && record.common.date_of(Action::Expiration).is_none()
+    });
     Some(match registrar.and_then(|record| record.referral.clone()) {
         Some(server) => {
             let grammar = grammars.of_server(&server.host).unwrap_or(grammars.generic());
@@ -141,6 +142,13 @@ pub(crate) fn registry<'g>(
         None if zone.grammar.is_generic() => (reply.grammar, zone.server.map(Cow::Borrowed)),
         None => (zone.grammar, zone.server.map(Cow::Borrowed)),
     })
+}
+
+/// Whether some label of a domain's reply has this meaning, which is quicker to see than to read it.
+fn has_label(reply: &DecodedReply, field: RecordField) -> bool {
+    head(&reply.lines)
+        .filter_map(|line| reply.grammar.sense(line::pair(line.text)?.label))
+        .any(|sense| sense.in_record(Kind::Domain) == Some(Meaning::Record(field)))
 }
 
 /// The user's grammar that reads a reply, where nothing names its registry and `generic` can make

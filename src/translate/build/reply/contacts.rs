@@ -178,6 +178,8 @@ impl<'a> ReplyBuilder<'a> {
         }
         let occurrence = self.current_record()?.occurrence;
         self.last_contact = Some(index);
+        // A builder is large, and most records have five or six contacts.
+        self.contacts.reserve(if index == 0 { 8 } else { 1 });
         self.contacts.push(ContactBuilder::new(role, self.current, occurrence, self.grammar));
         Some(index)
     }
