@@ -32,6 +32,11 @@ fn names_registrar(line: &str) -> bool {
     ["registrar", "registrador", "registered by", "sponsor"].iter().any(|word| line.contains(word))
 }
 
+fn ends_in_registrars_heading(lines: &[&str]) -> bool {
+    let last = lines.iter().rfind(|line| line.contains(char::is_alphabetic));
+    last.is_some_and(|line| names_registrar(line) && !line.trim_end().contains(": "))
+}
+
 /// Puts one of the insertions, in turn, after each line that is near a mention of the registrar.
 fn assert_registrar_gains_nothing(insertions: &[Vec<&str>]) {
     // The names of jCard's parameters, and the unknown word itself.
@@ -55,11 +60,14 @@ fn assert_registrar_gains_nothing(insertions: &[Vec<&str>]) {
         };
         for (at, above) in lines.iter().enumerate().filter(|&(at, _)| is_near_registrar(at)) {
             turn += 1;
+            let insertion = &insertions[turn % insertions.len()];
+            // What follows the registrar's heading, even after a blank line, is the registrar's.
+            if insertion[0].is_empty() && ends_in_registrars_heading(&lines[..=at]) {
+                continue;
+            }
             let margin = &above[..above.len() - above.trim_start().len()];
-            let inserted: String = insertions[turn % insertions.len()]
-                .iter()
-                .map(|line| format!("{margin}{line}\n"))
-                .collect();
+            let inserted: String =
+                insertion.iter().map(|line| format!("{margin}{line}\n")).collect();
             let edited =
                 format!("{}\n{inserted}{}\n", lines[..=at].join("\n"), lines[at + 1..].join("\n"));
             let answer = Answer(Reply::new(&edited).translate(&GRAMMARS).to_json());
@@ -81,6 +89,34 @@ fn a_person_under_an_unknown_heading_stays_out_of_the_registrar() {
         UNKNOWN.into_iter().flat_map(|line| [under(line, 0), under(line, 1)]).collect();
     insertions.push(vec!["Zahler:", "Zane Secret", "1 Secret Street", "secret@mail.example"]);
     assert_registrar_gains_nothing(&insertions);
+}
+
+#[test]
+fn a_person_with_no_heading_stays_out_of_the_registrar() {
+    let after_gap = |from| [&[""][..], &PERSON[from..]].concat();
+    assert_registrar_gains_nothing(&[after_gap(0), after_gap(1), after_gap(2)]);
+    for registrar in [
+        "Registrar: Example Ltd\nRegistrar ID: R1",
+        "Registrar: EXAMPLE",
+        "Registrar: 1EXAMPLE",
+        "Registrar: ZANE-0001",
+        "Registrar URL: https://registrar.example",
+        "Registrar Abuse Contact Email: abuse@registrar.example",
+    ] {
+        for gap in ["", "\n"] {
+            let answer =
+                record(&format!("Created: 2010-01-01\n{gap}{registrar}\n{}\n", PERSON.join("\n")));
+            assert_eq!(answer.other(), PERSON, "{gap}{registrar}");
+        }
+    }
+}
+
+#[test]
+fn a_registrars_name_may_follow_its_handle() {
+    for handle in ["Registrar ID: R1", "Registrar: REG-EXAM1"] {
+        let answer = record(&format!("Created: 2010-01-01\n\n{handle}\nName: Example Ltd\n"));
+        assert_eq!(answer.card("registrar", "fn"), ["Example Ltd"], "{handle}");
+    }
 }
 
 #[test]

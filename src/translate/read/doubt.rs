@@ -8,7 +8,7 @@
 //! ```
 //!
 //! The registrar's entity is exempt from redaction, so its block ends at any line that is not
-//! understood. Another contact's block ends at a heading, at a second name, and at a field that it
+//! understood, at a blank line, and at any name but its own. Another contact's block ends at a heading, at a second name, and at a field that it
 //! already has after such a line.
 
 use super::Reader;
@@ -109,10 +109,17 @@ impl<'a> Reader<'a, '_> {
     /// Whether a field that the block would claim is some other party's.
     pub(super) fn is_another_partys(&self, label: Candidate, value: &str) -> bool {
         let (Some(contact), Some(field)) = (self.contact(), label.of_contact) else { return false };
+        // `Abuse Contact:` is often printed with nothing under it.
+        let is_past_empty_heading = || {
+            contact.role == Some(Role::Abuse)
+                && label.starts_paragraph
+                && self.block.heading().is_some_and(|margin| label.indent <= margin)
+        };
         let is_in_doubt = || {
-            field
-                .redactable()
-                .is_some_and(|name| contact.entity.shows(name) || self.in_registrars_block())
+            (contact.is_interrupted || is_past_empty_heading())
+                && field
+                    .redactable()
+                    .is_some_and(|name| contact.entity.shows(name) || self.in_registrars_block())
         };
         let is_new_name = || {
             let is_due = contact.is_interrupted
@@ -120,9 +127,35 @@ impl<'a> Reader<'a, '_> {
                 || (field != ContactField::Org && self.in_registrars_block());
             is_due && contact.is_second_name(field, value)
         };
-        ((contact.is_interrupted && is_in_doubt()) || is_new_name())
+        (is_in_doubt() || is_new_name() || self.is_stray_name(contact, label, value))
             && !value.is_empty()
             && (self.in_registrars_block() || !script::is_local(value))
+    }
+
+    /// Whether a name cannot be taken for the registrar's, though the registrar may have none yet. Its
+    /// own is a company's, and comes before its details in a block that a gap or an indent sets apart.
+    ///
+    /// ```text
+    /// Created:        2010-01-01
+    /// Registrar URL:  https://registrar.example
+    /// Name:           Ann Example
+    /// ```
+    fn is_stray_name(&self, contact: &ContactBuilder, label: Candidate, value: &str) -> bool {
+        let is_misplaced = || {
+            let card = &contact.entity.class.card;
+            let is_in_no_block = self.block.opening() == Some(Opening::Mention)
+                && self.open.is_none_or(|open| label.indent <= open.indent);
+            let own = card.name.as_deref().or(contact.reference);
+            (is_in_no_block || contact.has_details() || card.url.is_some())
+                && !own.is_some_and(|own| own.eq_ignore_ascii_case(value))
+        };
+        match label.of_contact {
+            Some(ContactField::GivenName | ContactField::FamilyName) => self.in_registrars_block(),
+            Some(ContactField::Name | ContactField::Org) => {
+                self.in_registrars_block() && is_misplaced()
+            }
+            _ => false,
+        }
     }
 
     /// The role of the next contact, if the block's heading may stand over several:

@@ -134,7 +134,12 @@ impl<'a> Reader<'a, '_> {
         self.previous = Previous::Gap;
         self.in_first_paragraph = false;
         self.open = self.open.filter(OpenField::outlasts_gap);
-        if !matches!(self.block.opening(), Some(Opening::Heading(_) | Opening::Indented(_))) {
+        let goes_on = match self.block.opening() {
+            Some(Opening::Heading(_)) => true,
+            Some(Opening::Indented(_)) => !self.in_registrars_block(),
+            _ => false,
+        };
+        if !goes_on {
             self.block = Block::Record;
         }
         LineUse::Ignored

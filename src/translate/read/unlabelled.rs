@@ -82,6 +82,9 @@ impl<'a> Reader<'a, '_> {
         {
             self.block = Block::Contact(index, Opening::Flat);
         }
+        if self.block.heading().is_some() && self.in_registrars_block() {
+            self.block.settle(line.indent);
+        }
         // The comment that names an abuse contact stands above its network.
         if line.shape == Shape::Comment
             && matches!(captures.as_slice(), [(Meaning::OfRole(Role::Abuse, _), _)])
@@ -161,7 +164,7 @@ impl<'a> Reader<'a, '_> {
             Opening::Heading(margin) => line.indent > margin || !self.starts_paragraph(),
             // An empty line of the address may come before `75013 Paris`.
             Opening::Indented(_) if self.previous == Previous::Gap => {
-                contact::postcode_and_city(line.text).is_some() && !self.in_registrars_block()
+                contact::postcode_and_city(line.text).is_some()
             }
             Opening::Flat | Opening::Indented(_) => !self.starts_paragraph(),
             Opening::Mention | Opening::Leading | Opening::Object(_) => false,

@@ -23,17 +23,14 @@ impl ContactBuilder<'_> {
     /// Whether a value names somebody else, and is not just this contact's name in another script.
     pub(crate) fn is_second_name(&self, field: ContactField, value: &str) -> bool {
         let card = &self.entity.class.card;
-        let name = card.name.as_deref().or(self.reference.filter(|text| !may_be_handle(text)));
+        let name =
+            card.name.as_deref().or(self.reference.filter(|text| !self.is_handle_of(text, value)));
         let own = match field {
             // The person who speaks for an organisation is named before its details.
-            ContactField::Name
-            | ContactField::Reference
-            | ContactField::GivenName
-            | ContactField::FamilyName
-                if self.role == Some(Role::Registrar) =>
-            {
+            ContactField::Name | ContactField::Reference if self.role == Some(Role::Registrar) => {
                 name.or(card.org.as_deref().filter(|_| self.has_details()))
             }
+            ContactField::Handle if self.role == Some(Role::Registrar) => self.handle(),
             ContactField::Name => card.name.as_deref(),
             ContactField::GivenName => {
                 self.given_name.or(card.name.as_deref().filter(|_| self.has_details()))
@@ -49,6 +46,16 @@ impl ContactBuilder<'_> {
         self.closed.is_empty()
             && own.is_some_and(|own| !own.eq_ignore_ascii_case(value) && !is_translation(own))
     }
+
+    /// Whether a reference is made from a company's name, as `REG-EXAM1` is from `Example Ltd`. Capitals
+    /// and digits do not show a handle, since many registrars are called by them.
+    fn is_handle_of(&self, reference: &str, name: &str) -> bool {
+        let start: String = name.chars().take_while(|c| c.is_alphanumeric()).take(4).collect();
+        start.len() > 2
+            && !reference.contains(' ')
+            && reference.to_lowercase().contains(&start.to_lowercase())
+            && self.grammar.is_org_name(name)
+    }
 }
 
 /// Whether a reference that no block has is a handle, such as `EX123-NIC`, and not a name.
@@ -56,11 +63,6 @@ pub(crate) fn looks_like_handle(reference: &str) -> bool {
     !reference.contains([' ', '.'])
         && reference.is_ascii()
         && reference.contains(|c: char| c.is_ascii_digit())
-}
-
-/// Whether a reference could be a handle, such as `REG-EXAMPLE`, if a name follows it.
-fn may_be_handle(reference: &str) -> bool {
-    !reference.contains(|c: char| c == ' ' || c.is_lowercase()) || looks_like_handle(reference)
 }
 
 pub(super) fn is_org_handle(text: &str) -> bool {
