@@ -88,6 +88,17 @@ fn a_reply_with_too_many_lines_is_cut_and_never_a_404() {
     assert_eq!(padded("Not found\n").code(), 502);
 }
 
+#[test]
+fn text_beyond_the_cap_is_left_out_and_the_dates_are_still_read() {
+    let street = format!("Tech Street: {}\n", "x".repeat(4000)).repeat(50);
+    let contacts: String = (0..10).map(|n| format!("Tech ID: T{n}\n{street}")).collect();
+    let answer =
+        asked("example.test", &format!("Domain: example.test\n{contacts}Expires: 2030-01-01\n"));
+    assert_eq!(answer.select("$.entities[*]").len(), 6);
+    assert_eq!(answer.texts("$.events[*].eventDate"), ["2030-01-01T00:00:00Z"]);
+    assert_eq!(answer.truncations(), ["object truncated due to unexplainable reasons"]);
+}
+
 /// What may name the block `abcdefghij1`, each in a different way. `§` is that handle.
 const REFERRERS: &[&str] = &[
     "Tech ID: §\nTech Email: t№@example.test\n",

@@ -102,7 +102,11 @@ fn block_on<T>(command: impl Future<Output = Result<T, Error>>) -> Result<T, Err
     // Each client and each upstream query takes a descriptor, and the usual limit is 1,024.
     let _ = rlimit::increase_nofile_limit(1 << 20);
     // Even on one core, since only this kind of runtime can hand long work to another thread.
-    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        // What a thread has allocated and others have freed stays with it for as long as it idles.
+        .thread_keep_alive(std::time::Duration::ZERO)
+        .build()?;
     let result = runtime.block_on(command);
     // A name look-up that hangs must not hold up the exit.
     runtime.shutdown_background();

@@ -133,7 +133,8 @@ impl Fetch<'_> {
         if matches!(source, Source::Native(_)) && self.gateway.0.native_mode == NativeRdap::Off {
             return None;
         }
-        let size = source.size();
+        let (size, mut quota) = (source.size(), self.gateway.0.upstream.quota());
+        quota.take(size).then_some(())?;
         let make = || self.gateway.entry_of(self.query, Arc::new(source), age, self.client);
         Some(self.gateway.0.upstream.offload.run(size, make).await)
     }

@@ -106,7 +106,7 @@ impl Gateway {
 
     /// Runs `work`, which makes an answer from `result`, where it holds up no other client.
     pub(crate) async fn offloaded<T>(&self, result: &CacheResult, work: impl FnOnce() -> T) -> T {
-        self.0.upstream.offload.run(result.entry.source.size(), work).await
+        self.0.upstream.offload.run_first(result.entry.source.size(), work).await
     }
 
     /// The entry's own bytes, unless this client must get others.

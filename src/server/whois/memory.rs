@@ -1,4 +1,4 @@
-//! Bounds the memory that large replies take while they are read, however many arrive at once.
+//! Bounds the memory that large replies take until they are in the cache, however many arrive at once.
 
 use std::sync::Arc;
 
@@ -7,6 +7,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 /// What all look-ups together may hold of replies, beyond the first bytes of each.
 const POOL_BYTES: usize = 64 << 20;
 const FREE_BYTES: usize = 16 << 10;
+/// A look-up holds a reply, its translation, and a copy of the reply while it asks the next server.
+const COPIES: usize = 3;
 
 pub(crate) struct MemoryPool(Arc<Semaphore>);
 
@@ -45,13 +47,14 @@ impl MemoryQuota {
         has_room
     }
 
-    fn take(&mut self, bytes: usize) -> bool {
+    /// Makes room for this many bytes of a reply, unless the pool has run out.
+    pub(crate) fn take(&mut self, bytes: usize) -> bool {
         let beyond = bytes.saturating_sub(self.free);
         self.free = self.free.saturating_sub(bytes);
         if beyond == 0 {
             return true;
         }
-        let taken = u32::try_from(beyond)
+        let taken = u32::try_from(beyond.saturating_mul(COPIES))
             .ok()
             .and_then(|count| self.pool.clone().try_acquire_many_owned(count).ok());
         match (taken, &mut self.held) {

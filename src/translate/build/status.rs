@@ -18,7 +18,7 @@ pub(crate) struct Statuses {
 }
 
 /// `clientHold` of `clientHold https://icann.org/epp#clientHold`.
-fn without_link(value: &str) -> &str {
+pub(super) fn without_link(value: &str) -> &str {
     let link = memchr::memchr(b':', value.as_bytes()).and_then(|colon| value.get(..colon));
     let before = link.and_then(|start| start.strip_suffix("https").or(start.strip_suffix("http")));
     before.unwrap_or(value).trim_end_matches([' ', '\t', '(', '-'])

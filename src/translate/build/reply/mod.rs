@@ -31,10 +31,12 @@ pub(crate) struct ReplyBuilder<'a> {
     pub contacts: Vec<ContactBuilder<'a>>,
     /// Whether the label of the record's name follows something other than a field.
     pub after_gap: bool,
-    /// Whether there were more objects than are read.
+    /// Whether there were more objects, or more text, than is read.
     pub overflowed: bool,
     /// The size of the contacts that the response has so far repeated.
     pub repeated_bytes: usize,
+    /// The bytes of contacts and remarks that have been stored.
+    text_bytes: usize,
     /// The contact that was last added, or named by its role.
     last_contact: Option<usize>,
     /// A contact's last value, and what it stands for. One placeholder often fills every field.
@@ -59,6 +61,7 @@ impl<'a> ReplyBuilder<'a> {
             after_gap: false,
             overflowed: false,
             repeated_bytes: 0,
+            text_bytes: 0,
             last_contact: None,
             last_value: None,
             grammar,

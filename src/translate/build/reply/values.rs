@@ -12,7 +12,12 @@ use crate::query::Kind;
 use crate::rdap::Status;
 use crate::translate::build::Stored;
 use crate::translate::build::record::{Subject, geofeed_url};
+use crate::translate::build::status::without_link;
 use crate::translate::trace::LineUse;
+
+/// The most bytes of contacts and remarks that are stored of one reply. JSON can make six bytes of one,
+/// and an address is given twice, so this bounds the memory that an answer takes.
+const MOST_TEXT: usize = 1 << 20;
 
 /// A value, and where it stood.
 #[derive(Clone, Copy)]
@@ -142,12 +147,26 @@ impl<'a> ReplyBuilder<'a> {
         value: Value<'a>,
     ) -> LineUse {
         let value = value.unquoted();
+        // The record's dates, name servers and keys are read however much text came before them.
+        let is_text = match meaning {
+            Meaning::Record(RecordField::Remark | RecordField::Delegation) => true,
+            Meaning::Record(field) => field.is_free_text(),
+            _ => true,
+        };
+        if is_text && self.text_bytes > MOST_TEXT {
+            self.overflowed = true;
+            return LineUse::Other;
+        }
         let used = match (meaning, contact) {
             (Meaning::Record(field), _) => self.store_record_field(field, value),
             (Meaning::Contact(field), Some(index)) => self.store_contact_field(index, field, value),
             _ => None,
         };
-        used.unwrap_or(LineUse::Other)
+        let used = used.unwrap_or(LineUse::Other);
+        if is_text && used != LineUse::Other {
+            self.text_bytes += value.label.len() + value.text.len();
+        }
+        used
     }
 
     fn store_record_field(&mut self, field: RecordField, value: Value<'a>) -> Option<LineUse> {
@@ -196,7 +215,8 @@ impl<'a> ReplyBuilder<'a> {
         let (grammar, record) = (self.grammar, self.records.get_mut(self.current)?);
         // Most values parse, and one that does is no placeholder. Only free text is checked first.
         let placeholder = || grammar.placeholder(value.text);
-        let is_status = field == RecordField::Status && grammar.statuses(value.text).is_some();
+        let is_status =
+            field == RecordField::Status && grammar.statuses(without_link(value.text)).is_some();
         let may_be_placeholder = field.is_free_text() && !is_status;
         let stored = match (field, may_be_placeholder.then(placeholder).flatten()) {
             (RecordField::Handle, Some(Placeholder::Withheld)) => {
