@@ -48,10 +48,19 @@ fn range(network: Object) -> Option<AddressRange> {
     AddressRange::new(address("startAddress")?, address("endAddress")?)
 }
 
-/// Many servers put words such as `REDACTED FOR PRIVACY` where the value would be.
+/// Many servers put words such as `REDACTED FOR PRIVACY` where the value would be. But
+/// `Redacted Films LLC` is a name.
 fn is_data(value: &&str) -> bool {
+    const MARKS: [&str; 4] = ["redacted", "withheld", "not disclosed", "data protected"];
+    const SEQUELS: &str = "as because by data due for gdpr in per privacy redacted to under";
+    let goes_on_as_name = |rest: &str| {
+        let word = rest.strip_prefix(' ').and_then(|rest| rest.split([' ', ',']).next());
+        word.is_some_and(|word| {
+            word.starts_with(char::is_alphabetic) && !SEQUELS.split(' ').any(|known| known == word)
+        })
+    };
     let value = value.to_lowercase();
-    !["redacted", "withheld", "not disclosed", "data protected"].iter().any(|w| value.contains(w))
+    MARKS.iter().filter_map(|mark| value.split_once(mark)).all(|(_, rest)| goes_on_as_name(rest))
 }
 
 impl<'a> Contact<'a> for Object<'a> {
@@ -89,5 +98,17 @@ impl<'a> Contact<'a> for Object<'a> {
 
     fn phone(self) -> Option<&'a str> {
         self.card().phones(Phone::Voice).find(is_data)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_may_hold_a_placeholders_word() {
+        assert!(["Redacted Films LLC", "Example Ltd"].iter().all(is_data));
+        let placeholders = ["REDACTED FOR PRIVACY", "Data redacted", "Redacted | EU", "Withheld."];
+        assert!(!placeholders.iter().any(is_data));
     }
 }
