@@ -98,8 +98,12 @@ impl Written {
 }
 
 fn number<'a>(least: usize, most: usize) -> impl Parser<&'a str, Output = u32, Error = ()> {
-    take_while_m_n(least, most, |c: char| c.is_ascii_digit())
-        .map(|digits: &str| digits.bytes().fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0')))
+    move |input: &'a str| {
+        let digits = input.bytes().take(most).take_while(u8::is_ascii_digit);
+        let (count, number) = digits
+            .fold((0, 0), |(count, sum), digit| (count + 1, sum * 10 + u32::from(digit - b'0')));
+        input.get(count..).filter(|_| count >= least).zip(Some(number)).ok_or(nom::Err::Error(()))
+    }
 }
 
 fn gap(input: &str) -> Parsed<'_, &str> {

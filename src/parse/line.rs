@@ -183,9 +183,7 @@ fn with_colon(input: &str) -> Parsed<'_, Pair<'_>> {
         None => return Err(nom::Err::Error(())),
     };
     // The colon of a URL, a time or an IPv6 address ends no label.
-    if value.starts_with("//")
-        || label.bytes().map(|byte| u32::from(byte.is_ascii_digit())).sum::<u32>() > 3
-    {
+    if value.starts_with("//") || label.bytes().filter(u8::is_ascii_digit).nth(3).is_some() {
         return Err(nom::Err::Error(()));
     }
     let value = if value.starts_with("..") { value.trim_start_matches('.') } else { value };

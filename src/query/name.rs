@@ -41,7 +41,7 @@ impl DomainName {
     pub(crate) fn check(text: &str) -> Result<Self, &'static str> {
         let bare = text.strip_suffix('.').unwrap_or(text);
         let name = if bare.is_ascii() { ascii(bare)? } else { international(text)? };
-        if name.tld().bytes().all(|byte| byte.is_ascii_digit()) {
+        if name.0.bytes().rfind(|byte| !byte.is_ascii_digit()).is_none_or(|byte| byte == b'.') {
             return Err("its last label is a number");
         }
         Ok(name)

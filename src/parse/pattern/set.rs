@@ -1,7 +1,5 @@
 //! Many patterns, indexed so that a line meets only those that may match it.
 
-use smallvec::SmallVec;
-
 use super::ends::{Ends, Fixed};
 use super::{Captures, Pattern};
 
@@ -29,7 +27,8 @@ struct Scanner {
 const INITIALS: usize = 64;
 const SLOTS: usize = 4096;
 
-type Places = SmallVec<[usize; 4]>;
+/// Usually empty, and then cheaper to hand on than a `SmallVec`.
+type Places = Vec<usize>;
 
 fn folded(four: &[u8; 4]) -> u32 {
     u32::from_le_bytes(*four) | 0x2020_2020
