@@ -13,8 +13,7 @@ const SLOTS: usize = 256;
 /// How many slots a label may be in.
 const PROBES: usize = 4;
 
-/// Boxed, because most slots stay empty.
-type Slot = OnceLock<Box<(SmallVec<[u8; 32]>, Sense)>>;
+type Slot = OnceLock<(SmallVec<[u8; 40]>, Sense)>;
 
 /// A table of fixed size that needs no lock, because a slot is filled once and never emptied. Where it
 /// is full, labels are worked out each time. It takes no memory until its grammar is used.
@@ -31,13 +30,11 @@ impl Spellings {
         let slots = self.0.get_or_init(|| vec![Slot::new(); SLOTS + PROBES].into());
         let first = FixedState::default().hash_one(label) as usize % SLOTS;
         for slot in slots.iter().skip(first).take(PROBES) {
-            match slot.get().map(Box::as_ref) {
+            match slot.get() {
                 Some((spelling, sense)) if **spelling == *label.as_bytes() => return Some(*sense),
                 Some(_) => {}
                 None => {
-                    let sense = find()?;
-                    _ = slot.set(Box::new((label.as_bytes().into(), sense)));
-                    return Some(sense);
+                    return find().inspect(|&sense| _ = slot.set((label.as_bytes().into(), sense)));
                 }
             }
         }

@@ -24,7 +24,8 @@ type Words<T> = HashMap<Box<[u8]>, T>;
 pub(super) struct Vocabulary {
     /// Each sense is complete: it includes what the parent says of the same label.
     labels: Words<Sense>,
-    spellings: Spellings,
+    /// The parent's, if the file lists no labels.
+    spellings: Arc<Spellings>,
     statuses: Words<SmallVec<[Status; 4]>>,
     signing: Words<Signing>,
     kinds: Words<CardKind>,
@@ -107,9 +108,10 @@ impl Vocabulary {
         let (caveats, outcomes): (Vec<_>, Vec<_>) = inverted(file.outcomes)
             .map(Listed::tag)
             .partition(|(_, listed)| listed.phrase.is_caveat());
+        let alike = parent.filter(|_| labels.is_empty());
         Self {
             labels,
-            spellings: Spellings::default(),
+            spellings: alike.map(|parent| parent.vocabulary.spellings.clone()).unwrap_or_default(),
             statuses,
             signing: words(file.dnssec, |signing| signing),
             kinds: words(file.kinds, |kind| kind),
