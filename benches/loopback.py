@@ -19,9 +19,11 @@ CORES = sorted(os.sched_getaffinity(0))
 # What is measured gets one core, and what drives it another.
 SUBJECT, DRIVER = CORES[0], CORES[-1]
 RECORD = (ROOT / "samples/it/domain_example.it.txt").read_bytes()
-STREETS = b"".join(b"Tech Street: %d %s\n" % (n, b"x" * 64) for n in range(80))
+# JSON makes six bytes of a control character, so these give the largest answers.
+TEXT = b"x\x01\x02"
+STREETS = b"".join(b"Tech Street: %d %s\n" % (n, TEXT * 22) for n in range(80))
 FILLERS = {
-    b"text": b"".join(b"Note %d: %s\n" % (n, b"x" * 4000) for n in range(1000)),
+    b"text": b"".join(b"Remarks: %d %s\n" % (n, TEXT * 1333) for n in range(1000)),
     b"contacts": b"".join(b"Tech ID: T%d\n%s" % (n, STREETS) for n in range(590)),
 }
 
