@@ -130,10 +130,10 @@ impl Front {
             Some(authority) => Some(authority.as_str()),
             None => request.headers.get(header::HOST)?.to_str().ok(),
         });
-        let is_host = |host: &&str| {
-            (1..=260).contains(&host.len())
-                && host.bytes().all(|b| b.is_ascii_alphanumeric() || b"-._:[]".contains(&b))
+        let is_in_host = |byte: u8| {
+            byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_' | b':' | b'[' | b']')
         };
+        let is_host = |host: &&str| (1..=260).contains(&host.len()) && host.bytes().all(is_in_host);
         named
             .filter(is_host)
             .map_or_else(|| format!("{scheme}{}", self.address), |host| [scheme, host].concat())

@@ -1,5 +1,6 @@
 //! A client's socket, which sends a small response with one plain write.
 
+use std::cell::Cell;
 use std::io::{self, IoSlice};
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -8,6 +9,11 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 /// Up to this size, to copy a head and a body together costs less than a vectored write does.
 const LARGEST_JOINED: usize = 16 << 10;
+
+thread_local! {
+    /// Where the two are joined. It is used again, so it stays in the processor's cache.
+    static JOINED: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
 
 /// hyper can join the two as well, but each connection would keep the buffer for it.
 pub(super) struct Socket<S>(pub S);
@@ -36,15 +42,18 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Socket<S> {
         context: &mut Context<'_>,
         parts: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        let length = parts.iter().map(|part| part.len()).sum();
+        let length: usize = parts.iter().map(|part| part.len()).sum();
         if length > LARGEST_JOINED {
             return Pin::new(&mut self.0).poll_write_vectored(context, parts);
         }
-        let mut joined = Vec::with_capacity(length);
+        let mut joined = JOINED.take();
+        joined.clear();
         for part in parts {
             joined.extend_from_slice(part);
         }
-        self.poll_write(context, &joined)
+        let written = self.poll_write(context, &joined);
+        JOINED.set(joined);
+        written
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -68,7 +77,7 @@ mod tests {
 
     #[tokio::test]
     async fn small_and_large_responses_are_written_whole() {
-        for size in [10, LARGEST_JOINED] {
+        for size in [20, 10, LARGEST_JOINED] {
             let (mut socket, body) = (Socket(Vec::new()), vec![b'x'; size]);
             let parts = [IoSlice::new(b"head"), IoSlice::new(&body)];
             assert_eq!(socket.write_vectored(&parts).await.unwrap(), 4 + size);
