@@ -5,6 +5,7 @@
 //! ```
 
 use std::error::Error;
+use std::io::Write;
 
 use whois2rdap::{Gateway, Outcome, Query, Settings};
 
@@ -15,14 +16,15 @@ async fn main() -> Result<(), Box<dyn Error>> {
 
     // Start one gateway and keep it: it holds the cache and each registry's budget.
     let gateway = Gateway::start(settings).await?;
+    let mut out = std::io::stdout();
     for text in args {
         let query: Query = text.parse()?;
         let response = gateway.lookup(&query).await;
         match response.outcome() {
-            Outcome::Found => println!("{}", response.to_json()),
-            Outcome::NotFound => println!("{query} is not registered"),
+            Outcome::Found => writeln!(out, "{}", response.to_json())?,
+            Outcome::NotFound => writeln!(out, "{query} is not registered")?,
             // A throttle or a timeout says nothing about whether the name is free.
-            other => println!("{query}: {}", other.name()),
+            other => writeln!(out, "{query}: {}", other.name())?,
         }
     }
     Ok(())

@@ -5,6 +5,7 @@
 //! ```
 
 use std::error::Error;
+use std::io::Write;
 
 use whois2rdap::{Grammars, Reply};
 
@@ -18,6 +19,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     let response = Reply::new(&bytes).translate(&grammars);
 
     eprintln!("{}", response.outcome().name());
-    println!("{:#}", response.to_json());
+    writeln!(std::io::stdout(), "{:#}", response.to_json())?;
     Ok(())
 }
