@@ -30,7 +30,9 @@ impl DomainName {
     }
 
     pub(crate) fn tld(&self) -> &str {
-        self.0.rsplit('.').next().unwrap_or_default()
+        // Quicker than `rsplit` on so few bytes, and every name that is checked comes here.
+        let start = self.0.bytes().rposition(|byte| byte == b'.').map_or(0, |dot| dot + 1);
+        self.0.get(start..).unwrap_or_default()
     }
 
     pub(crate) fn is_tld(&self) -> bool {
@@ -41,7 +43,7 @@ impl DomainName {
     pub(crate) fn check(text: &str) -> Result<Self, &'static str> {
         let bare = text.strip_suffix('.').unwrap_or(text);
         let name = if bare.is_ascii() { ascii(bare)? } else { international(text)? };
-        if name.0.bytes().rfind(|byte| !byte.is_ascii_digit()).is_none_or(|byte| byte == b'.') {
+        if name.tld().bytes().all(|byte| byte.is_ascii_digit()) {
             return Err("its last label is a number");
         }
         Ok(name)

@@ -1,6 +1,5 @@
 //! A client's socket, which sends a small response with one plain write.
 
-use std::cell::Cell;
 use std::io::{self, IoSlice};
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -9,11 +8,6 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 /// Up to this size, to copy a head and a body together costs less than a vectored write does.
 const LARGEST_JOINED: usize = 16 << 10;
-
-thread_local! {
-    /// Where the two are joined. It is used again, so it stays in the processor's cache.
-    static JOINED: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
-}
 
 /// hyper can join the two as well, but each connection would keep the buffer for it.
 pub(super) struct Socket<S>(pub S);
@@ -42,18 +36,15 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Socket<S> {
         context: &mut Context<'_>,
         parts: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        let length: usize = parts.iter().map(|part| part.len()).sum();
+        let length = parts.iter().map(|part| part.len()).sum();
         if length > LARGEST_JOINED {
             return Pin::new(&mut self.0).poll_write_vectored(context, parts);
         }
-        let mut joined = JOINED.take();
-        joined.clear();
+        let mut joined = Vec::with_capacity(length);
         for part in parts {
             joined.extend_from_slice(part);
         }
-        let written = self.poll_write(context, &joined);
-        JOINED.set(joined);
-        written
+        self.poll_write(context, &joined)
     }
 
     fn is_write_vectored(&self) -> bool {
