@@ -9,6 +9,7 @@ mod cache;
 mod delegation;
 mod deploy;
 mod fails_closed;
+mod fast_path;
 mod faults;
 mod http;
 mod https;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use hyper::header;
 use serde_json::{Map, Value, json};
 
-use super::reply::{self, CacheControl, HttpResponse};
+use super::reply::{CacheControl, HttpResponse};
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 const A_WEEK: CacheControl = CacheControl::For(Duration::from_secs(7 * 24 * 3600));
@@ -37,8 +37,8 @@ pub(super) fn file(path: &str) -> Option<HttpResponse> {
     let (_, media_type, text) = FILES.into_iter().find(|(own, ..)| *own == name)?;
     // During an upgrade, the page may have come from an instance with other files.
     let keep = if version == *VERSION { A_WEEK } else { CacheControl::Nowhere };
-    let mut reply = reply::keeping(reply::new(200, media_type, text), keep);
-    reply::set(&mut reply, header::X_CONTENT_TYPE_OPTIONS, "nosniff");
+    let mut reply = HttpResponse::new(200, media_type, text, keep);
+    reply.add_header(header::X_CONTENT_TYPE_OPTIONS, "nosniff");
     Some(reply)
 }
 
@@ -50,5 +50,5 @@ pub(super) fn openapi(base: &str) -> HttpResponse {
         info.insert("version".into(), env!("CARGO_PKG_VERSION").into());
     }
     let body = Value::Object(description).to_string();
-    reply::keeping(reply::new(200, "application/json", body), CacheControl::Nowhere)
+    HttpResponse::new(200, "application/json", body, CacheControl::Nowhere)
 }

@@ -2,20 +2,21 @@
 
 use std::borrow::Cow;
 use std::net::{IpAddr, SocketAddr};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use arc_swap::ArcSwap;
 use hyper::Method;
-use hyper::header::{self, HeaderMap};
+use hyper::header::{self, HeaderMap, HeaderValue};
 use hyper::http::request::Parts;
 
 use super::access_log::AccessLog;
 use super::clients::Clients;
 use super::endpoint::{self, Endpoint};
 use super::help::Offer;
-use super::reply::{self, CacheControl, HttpResponse, Outbox};
+use super::outbox::Outbox;
+use super::reply::{self, CacheControl, HttpResponse, Vary};
 use super::tokens::Tokens;
 use super::{accept, page, probe};
 use crate::query::Query;
@@ -39,6 +40,19 @@ pub(crate) struct Front {
     tokens: Tokens,
     outbox: Outbox,
     address: SocketAddr,
+}
+
+/// The other end of a connection.
+pub(super) struct Peer {
+    address: IpAddr,
+    /// The base URL of the first host that it named. Later requests nearly always name the same.
+    first_base: OnceLock<String>,
+}
+
+impl From<IpAddr> for Peer {
+    fn from(address: IpAddr) -> Self {
+        Self { address, first_base: OnceLock::new() }
+    }
 }
 
 /// One request, with what has been worked out about it.
@@ -120,53 +134,67 @@ impl Front {
         self.is_leaving.store(true, Ordering::Relaxed);
     }
 
-    /// The URL that links start with: the setting, or else the one that this client used.
-    pub(crate) fn base<'a>(&'a self, request: Option<&Parts>) -> Cow<'a, str> {
-        if let Some(base) = &self.gateway.settings().basics.base_url {
-            return base.url.as_str().into();
+    /// The URL that links start with, for a client that names no host.
+    pub(crate) fn default_base(&self) -> Cow<'_, str> {
+        match &self.gateway.settings().basics.base_url {
+            Some(base) => base.url.as_str().into(),
+            None => format!("{}{}", self.scheme(), self.address).into(),
         }
-        let scheme = if self.service.tls_cert.is_some() { "https://" } else { "http://" };
-        let named = request.and_then(|request| match request.uri.authority() {
-            Some(authority) => Some(authority.as_str()),
-            None => request.headers.get(header::HOST)?.to_str().ok(),
-        });
-        let is_in_host = |byte: u8| {
-            byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_' | b':' | b'[' | b']')
-        };
-        let is_host = |host: &&str| (1..=260).contains(&host.len()) && host.bytes().all(is_in_host);
-        named
-            .filter(is_host)
-            .map_or_else(|| format!("{scheme}{}", self.address), |host| [scheme, host].concat())
-            .into()
     }
 
-    pub(super) async fn respond(&self, head: &Parts, peer: IpAddr) -> HttpResponse {
+    /// The URL that links start with: the setting, or else the one that this client used.
+    fn base<'a>(&'a self, request: &Parts, peer: &'a Peer) -> Cow<'a, str> {
+        let host = match request.uri.authority() {
+            Some(authority) => Some(authority.as_str().as_bytes()),
+            None => request.headers.get(header::HOST).map(HeaderValue::as_bytes),
+        };
+        let Some(host) = host.filter(|_| self.gateway.settings().basics.base_url.is_none()) else {
+            return self.default_base();
+        };
+        match peer.first_base.get() {
+            Some(first) if first.as_bytes().get(self.scheme().len()..) == Some(host) => {
+                first.into()
+            }
+            _ if is_host(host) => {
+                let base = [self.scheme(), &String::from_utf8_lossy(host)].concat();
+                peer.first_base.get_or_init(|| base.clone());
+                base.into()
+            }
+            _ => self.default_base(),
+        }
+    }
+
+    fn scheme(&self) -> &'static str {
+        if self.service.tls_cert.is_some() { "https://" } else { "http://" }
+    }
+
+    pub(super) async fn respond(&self, head: &Parts, peer: &Peer) -> HttpResponse {
         if head.method == Method::OPTIONS {
             return reply::preflight();
         }
-        let (began, base, headers) = (Instant::now(), self.base(Some(head)), &head.headers);
+        let (began, base, headers) = (Instant::now(), self.base(head, peer), &head.headers);
         let endpoint =
             endpoint::within_limits(head).and_then(|()| endpoint::parse(&head.uri, self.prefix()));
-        let address = Some(self.clients.address(peer, headers));
+        let address = Some(self.clients.address(peer.address, headers));
         let client = Client { base: Some(&base), has_token: false, address };
         let format = self.usual_format(headers);
         let mut request =
             Request { front: self, client, token: None, format, base: &base, began, headers };
 
-        let reply = match &endpoint {
+        let mut reply = match &endpoint {
             Ok(endpoint) => request.dispatch(endpoint).await,
             Err(failure) => request.refuse(failure.clone()),
         };
-        let reply = self.outbox.admit(reply).unwrap_or_else(|| {
+        if !self.outbox.admit(&mut reply.body) {
             let failure =
                 Failure::new(Outcome::Overloaded, "Too many answers are waiting to be read.");
-            request.refuse(failure.retry_after(Duration::from_secs(1)))
-        });
+            reply = request.refuse(failure.retry_after(Duration::from_secs(1)));
+        }
         let route = endpoint.as_ref().map_or("invalid", Endpoint::route);
-        let (status, took) = (reply.status().as_u16(), began.elapsed());
+        let (status, took) = (reply.status, began.elapsed());
         self.gateway.metrics().request(route, status, took);
         tracing::debug!(route, status, microseconds = took.as_micros() as u64, "request");
-        if head.method == Method::HEAD { reply::without_body(reply) } else { reply }
+        reply
     }
 
     fn usual_format(&self, headers: &HeaderMap) -> Format<'static> {
@@ -180,6 +208,12 @@ impl Front {
     pub(super) fn prefix(&self) -> &str {
         self.gateway.settings().basics.base_url.as_ref().map_or("", |base| &base.prefix)
     }
+}
+
+/// Whether it is a host, with or without a port, that is safe to put in a link.
+fn is_host(text: &[u8]) -> bool {
+    let is_allowed = |byte: &u8| byte.is_ascii_alphanumeric() || b"-._:[]".contains(byte);
+    (1..=260).contains(&text.len()) && text.iter().all(is_allowed)
 }
 
 impl<'a> Request<'a> {
@@ -283,8 +317,8 @@ impl<'a> Request<'a> {
     }
 
     fn varying(&self, mut reply: HttpResponse) -> HttpResponse {
-        let vary = if self.front.tokens.are_used() { "Accept, Authorization" } else { "Accept" };
-        reply::set(&mut reply, header::VARY, vary);
+        let has_tokens = self.front.tokens.are_used();
+        reply.vary = Some(if has_tokens { Vary::AcceptAndAuthorization } else { Vary::Accept });
         reply
     }
 }

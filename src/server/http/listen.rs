@@ -1,33 +1,20 @@
-//! Accepts connections, and speaks HTTP on each.
+//! Accepts connections, and starts a conversation on each.
 
-use std::convert::Infallible;
-use std::future::poll_fn;
 use std::io::{self, Write};
 use std::net::{IpAddr, SocketAddr};
-use std::pin::pin;
 use std::sync::Arc;
-use std::task::Poll;
 use std::time::Duration;
 
-use http_body_util::Full;
-use hyper::body::Incoming;
-use hyper::service::service_fn;
-use hyper_util::rt::{TokioExecutor, TokioIo};
-use hyper_util::server::conn::auto::Builder;
-use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::task::JoinSet;
 use tokio::time::{Interval, MissedTickBehavior, sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
-use super::connections::{Activity, Connections, LINGER};
-use super::socket::Socket;
+use super::connections::{Connections, LINGER};
+use super::conversation::Conversation;
 use super::{Front, Tls};
 use crate::rdap::{Failure, MEDIA_TYPE, Outcome, Response};
 
-/// Beyond this, hyper itself answers 431, with no body.
-const LARGEST_HEAD: usize = 32 << 10;
-const MOST_STREAMS: u32 = 256;
 const MOST_METRICS_CONNECTIONS: usize = 64;
 
 /// What a listener serves.
@@ -103,8 +90,9 @@ impl Server {
             return turn_away(stream, &self.site);
         }
         let (front, site, activity) = (self.front.clone(), self.site.clone(), Arc::default());
-        let connection = Connection { front, site, peer, activity: Arc::clone(&activity) };
-        self.open.insert(owner, activity, self.tasks.spawn(Arc::new(connection).run(stream)));
+        let conversation =
+            Conversation { front, site, peer: peer.into(), activity: Arc::clone(&activity) };
+        self.open.insert(owner, activity, self.tasks.spawn(Arc::new(conversation).run(stream)));
         self.count();
     }
 
@@ -142,72 +130,4 @@ fn turn_away(stream: TcpStream, site: &Site) {
     // Closing with the request unread would reset the connection, and lose the answer.
     let _ = stream.shutdown(std::net::Shutdown::Write);
     let _ = io::Read::read(&mut stream, &mut [0; 4096]);
-}
-
-struct Connection {
-    front: Arc<Front>,
-    site: Site,
-    peer: IpAddr,
-    activity: Arc<Activity>,
-}
-
-/// A request that has no answer yet, until this is dropped.
-struct Waiting(Arc<Connection>);
-
-impl Drop for Waiting {
-    fn drop(&mut self) {
-        self.0.activity.end_request();
-    }
-}
-
-impl Connection {
-    async fn run(self: Arc<Self>, stream: TcpStream) {
-        let _ = stream.set_nodelay(true);
-        let stream = Socket(stream);
-        let Site::Public(Some(tls)) = &self.site else { return self.converse(stream).await };
-        let secured = async {
-            let handshake = tokio::select! {
-                handshake = tls.acceptor().accept(stream) => handshake,
-                () = poll_fn(|context| self.activity.poll_closing(context)) => return,
-            };
-            if let Ok(stream) = handshake {
-                self.converse(stream).await;
-            }
-        };
-        // Boxed, or every plain connection would carry the room for it.
-        Box::pin(secured).await;
-    }
-
-    async fn converse(
-        self: &Arc<Self>,
-        stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
-    ) {
-        let service = service_fn(|request: hyper::Request<Incoming>| {
-            self.activity.begin_request();
-            let (waiting, (head, _)) = (Waiting(self.clone()), request.into_parts());
-            async move {
-                let Connection { front, site, peer, .. } = &*waiting.0;
-                let reply = match site {
-                    Site::Public(_) => front.respond(&head, *peer).await,
-                    Site::Metrics => front.respond_to_monitor(&head),
-                };
-                Ok::<_, Infallible>(reply.map(Full::new))
-            }
-        });
-        let mut builder = Builder::new(TokioExecutor::new());
-        builder.http1().max_buf_size(LARGEST_HEAD).half_close(true);
-        builder
-            .http2()
-            .max_concurrent_streams(MOST_STREAMS)
-            .max_header_list_size(LARGEST_HEAD as u32);
-        let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service));
-        let has_ended = poll_fn(|context| match connection.as_mut().poll(context) {
-            Poll::Ready(_) => Poll::Ready(true),
-            Poll::Pending => self.activity.poll_closing(context).map(|()| false),
-        });
-        if !has_ended.await {
-            connection.as_mut().graceful_shutdown();
-            let _ = connection.await;
-        }
-    }
 }

@@ -4,7 +4,7 @@ use hyper::header;
 use serde_json::json;
 
 use super::assets;
-use super::reply::{self, CacheControl, HttpResponse};
+use super::reply::{CacheControl, HttpResponse};
 use crate::query::Query;
 use crate::rdap::Response;
 use crate::translate::Explanation;
@@ -59,14 +59,14 @@ pub(super) fn render(contents: Contents) -> HttpResponse {
     );
 
     let status = failure.map_or(200, |failure| failure.code);
-    let reply =
-        reply::keeping(reply::new(status, "text/html; charset=utf-8", html), CacheControl::Nowhere);
-    let mut reply = reply::advising(reply, failure.and_then(|failure| failure.retry_after));
+    let mut reply =
+        HttpResponse::new(status, "text/html; charset=utf-8", html, CacheControl::Nowhere);
+    reply.advise(failure.and_then(|failure| failure.retry_after));
     // Browsers hold each redirect that follows a form to `form-action` too.
     let policy = if may_leave { policy!("https: http:") } else { policy!("'self'") };
-    reply::set(&mut reply, header::CONTENT_SECURITY_POLICY, policy);
-    reply::set(&mut reply, header::X_CONTENT_TYPE_OPTIONS, "nosniff");
-    reply::set(&mut reply, header::REFERRER_POLICY, "no-referrer");
+    reply.add_header(header::CONTENT_SECURITY_POLICY, policy);
+    reply.add_header(header::X_CONTENT_TYPE_OPTIONS, "nosniff");
+    reply.add_header(header::REFERRER_POLICY, "no-referrer");
     reply
 }
 

@@ -1,16 +1,26 @@
 //! HTTP responses and their headers.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
+use http_body_util::Full;
 use hyper::StatusCode;
 use hyper::header::{self, HeaderMap, HeaderName, HeaderValue};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::server::cache::Rendered;
 
-pub(super) type HttpResponse = hyper::Response<Bytes>;
+const METHODS: &str = "GET, HEAD, OPTIONS";
+
+/// A response. The headers that a cache hit has are plain fields, which cost no allocation.
+pub(super) struct HttpResponse {
+    pub status: u16,
+    pub body: Bytes,
+    pub vary: Option<Vary>,
+    media_type: &'static str,
+    keep: Option<CacheControl>,
+    etag: Option<Bytes>,
+    other_headers: Vec<(HeaderName, HeaderValue)>,
+}
 
 /// How long, and where, an answer may be kept.
 #[derive(Clone, Copy)]
@@ -20,38 +30,98 @@ pub(super) enum CacheControl {
     Nowhere,
 }
 
-pub(super) fn set(reply: &mut HttpResponse, name: HeaderName, value: &'static str) {
-    reply.headers_mut().insert(name, HeaderValue::from_static(value));
+/// The headers of a request that choose its answer.
+#[derive(Clone, Copy)]
+pub(super) enum Vary {
+    Accept,
+    AcceptAndAuthorization,
 }
 
-/// A reply that any web page may read (RFC 7480 §5.6).
-pub(super) fn new(status: u16, media_type: &'static str, body: impl Into<Bytes>) -> HttpResponse {
-    let mut reply = HttpResponse::new(body.into());
-    *reply.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-    reply.headers_mut().reserve(6);
-    set(&mut reply, header::CONTENT_TYPE, media_type);
-    set(&mut reply, header::ACCESS_CONTROL_ALLOW_ORIGIN, "*");
-    reply
+impl HttpResponse {
+    pub(super) fn new(
+        status: u16,
+        media_type: &'static str,
+        body: impl Into<Bytes>,
+        keep: CacheControl,
+    ) -> Self {
+        let (body, keep, other_headers) = (body.into(), Some(keep), Vec::new());
+        Self { status, body, vary: None, media_type, keep, etag: None, other_headers }
+    }
+
+    pub(super) fn add_header(&mut self, name: HeaderName, value: &'static str) {
+        self.other_headers.push((name, HeaderValue::from_static(value)));
+    }
+
+    /// Adds the headers that tell a refused client what to do instead.
+    pub(super) fn advise(&mut self, retry_after: Option<Duration>) {
+        match self.status {
+            401 => self.add_header(header::WWW_AUTHENTICATE, "Bearer"),
+            405 => self.add_header(header::ALLOW, METHODS),
+            _ => {}
+        }
+        if let Some(wait) = retry_after {
+            let seconds = wait.as_secs() + u64::from(wait.subsec_nanos() > 0);
+            self.other_headers.push((header::RETRY_AFTER, seconds.max(1).into()));
+            self.add_header(header::ACCESS_CONTROL_EXPOSE_HEADERS, "Retry-After");
+        }
+    }
+
+    /// Makes this the reply to HEAD: the headers of GET's, and no body.
+    pub(super) fn drop_body(&mut self) {
+        let length = std::mem::take(&mut self.body).len();
+        if length > 0 {
+            self.other_headers.push((header::CONTENT_LENGTH, length.into()));
+        }
+    }
+
+    pub(super) fn status_code(&self) -> StatusCode {
+        StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
+    }
+
+    /// Hands over each header, to be sent. The sender adds the length of the body, and the date.
+    pub(super) fn drain_headers(&mut self, mut send: impl FnMut(HeaderName, HeaderValue)) {
+        send(header::CONTENT_TYPE, HeaderValue::from_static(self.media_type));
+        // Any web page may read any reply (RFC 7480 §5.6).
+        send(header::ACCESS_CONTROL_ALLOW_ORIGIN, const { HeaderValue::from_static("*") });
+        if let Some(keep) = self.keep {
+            send(header::CACHE_CONTROL, keep.header_value());
+        }
+        if let Some(Ok(etag)) = self.etag.take().map(HeaderValue::from_maybe_shared) {
+            send(header::ETAG, etag);
+        }
+        if let Some(vary) = self.vary {
+            send(header::VARY, vary.header_value());
+        }
+        self.other_headers.drain(..).for_each(|(name, value)| send(name, value));
+    }
+
+    pub(super) fn into_hyper(mut self) -> hyper::Response<Full<Bytes>> {
+        let mut response = hyper::Response::new(Full::new(std::mem::take(&mut self.body)));
+        *response.status_mut() = self.status_code();
+        self.drain_headers(|name, value| _ = response.headers_mut().append(name, value));
+        response
+    }
 }
 
-pub(super) fn text(status: u16, body: impl Into<Bytes>) -> HttpResponse {
-    keeping(new(status, "text/plain; charset=utf-8", body), CacheControl::Nowhere)
+impl CacheControl {
+    fn header_value(self) -> HeaderValue {
+        let allowed = match self {
+            Self::For(time) => max_age(time),
+            Self::Nowhere => None,
+        };
+        allowed.unwrap_or_else(|| HeaderValue::from_static("no-store"))
+    }
 }
 
-/// In Prometheus's text format.
-pub(super) fn metrics(body: String) -> HttpResponse {
-    keeping(new(200, "text/plain; version=0.0.4; charset=utf-8", body), CacheControl::Nowhere)
-}
-
-pub(super) fn keeping(mut reply: HttpResponse, keep: CacheControl) -> HttpResponse {
-    let value = match keep {
-        CacheControl::For(time) => max_age(time),
-        CacheControl::Nowhere => None,
-    };
-    reply
-        .headers_mut()
-        .insert(header::CACHE_CONTROL, value.unwrap_or(HeaderValue::from_static("no-store")));
-    reply
+impl Vary {
+    fn header_value(self) -> HeaderValue {
+        match self {
+            Self::Accept => const { HeaderValue::from_static("Accept") },
+            Self::AcceptAndAuthorization => {
+                const { HeaderValue::from_static("Accept, Authorization") }
+            }
+        }
+    }
 }
 
 /// Every cache hit needs one, so this spares it the formatting machinery.
@@ -67,6 +137,15 @@ fn max_age(time: Duration) -> Option<HeaderValue> {
     HeaderValue::from_bytes(text.get(..length)?).ok()
 }
 
+pub(super) fn text(status: u16, body: impl Into<Bytes>) -> HttpResponse {
+    HttpResponse::new(status, "text/plain; charset=utf-8", body, CacheControl::Nowhere)
+}
+
+/// In Prometheus's text format.
+pub(super) fn metrics(body: String) -> HttpResponse {
+    HttpResponse::new(200, "text/plain; version=0.0.4; charset=utf-8", body, CacheControl::Nowhere)
+}
+
 /// An answer, or 304 if the client has it already.
 pub(super) fn answer(
     rendered: Rendered,
@@ -75,33 +154,16 @@ pub(super) fn answer(
     request: &HeaderMap,
 ) -> HttpResponse {
     let Rendered { outcome, status, body, etag, retry_after } = rendered;
-    let is_held = status == 200
-        && request
-            .get_all(header::IF_NONE_MATCH)
-            .iter()
-            .any(|held| names_tag(held.as_bytes(), &etag));
-    let reply =
-        if is_held { new(304, media_type, Bytes::new()) } else { new(status, media_type, body) };
-    let mut reply =
-        keeping(reply, if outcome.is_definite() { keep } else { CacheControl::Nowhere });
-    if let (200, Ok(etag)) = (status, HeaderValue::from_maybe_shared(etag)) {
-        reply.headers_mut().insert(header::ETAG, etag);
+    let keep = if outcome.is_definite() { keep } else { CacheControl::Nowhere };
+    let mut reply = HttpResponse::new(status, media_type, body, keep);
+    if status == 200 {
+        let mut held = request.get_all(header::IF_NONE_MATCH).iter();
+        if held.any(|list| names_tag(list.as_bytes(), &etag)) {
+            (reply.status, reply.body) = (304, Bytes::new());
+        }
+        reply.etag = Some(etag);
     }
-    advising(reply, retry_after)
-}
-
-/// Adds the headers that tell a refused client what to do instead.
-pub(super) fn advising(mut reply: HttpResponse, retry_after: Option<Duration>) -> HttpResponse {
-    match reply.status().as_u16() {
-        401 => set(&mut reply, header::WWW_AUTHENTICATE, "Bearer"),
-        405 => set(&mut reply, header::ALLOW, METHODS),
-        _ => {}
-    }
-    if let Some(wait) = retry_after {
-        let seconds = wait.as_secs() + u64::from(wait.subsec_nanos() > 0);
-        reply.headers_mut().insert(header::RETRY_AFTER, seconds.max(1).into());
-        set(&mut reply, header::ACCESS_CONTROL_EXPOSE_HEADERS, "Retry-After");
-    }
+    reply.advise(retry_after);
     reply
 }
 
@@ -113,74 +175,17 @@ fn names_tag(list: &[u8], etag: &[u8]) -> bool {
 
 pub(super) fn redirect(status: u16, location: &str) -> HttpResponse {
     let mut reply = text(status, Bytes::new());
-    reply
-        .headers_mut()
-        .extend(HeaderValue::from_str(location).ok().map(|value| (header::LOCATION, value)));
+    let location = HeaderValue::from_str(location).ok();
+    reply.other_headers.extend(location.map(|value| (header::LOCATION, value)));
     reply
 }
-
-const METHODS: &str = "GET, HEAD, OPTIONS";
 
 pub(super) fn preflight() -> HttpResponse {
-    let mut reply = new(204, "text/plain", Bytes::new());
-    set(&mut reply, header::ALLOW, METHODS);
-    set(&mut reply, header::ACCESS_CONTROL_ALLOW_METHODS, METHODS);
-    set(&mut reply, header::ACCESS_CONTROL_ALLOW_HEADERS, "Accept, Authorization, If-None-Match");
-    set(&mut reply, header::ACCESS_CONTROL_MAX_AGE, "86400");
+    let mut reply =
+        HttpResponse { media_type: "text/plain", keep: None, ..text(204, Bytes::new()) };
+    reply.add_header(header::ALLOW, METHODS);
+    reply.add_header(header::ACCESS_CONTROL_ALLOW_METHODS, METHODS);
+    reply.add_header(header::ACCESS_CONTROL_ALLOW_HEADERS, "Accept, Authorization, If-None-Match");
+    reply.add_header(header::ACCESS_CONTROL_MAX_AGE, "86400");
     reply
-}
-
-/// The reply to HEAD: the headers of GET's, and no body.
-pub(super) fn without_body(mut reply: HttpResponse) -> HttpResponse {
-    let length = reply.body().len();
-    if length > 0 {
-        reply.headers_mut().insert(header::CONTENT_LENGTH, length.into());
-    }
-    reply.map(|_| Bytes::new())
-}
-
-/// Bounds the memory of answers that clients have yet to read.
-pub(super) struct Outbox(Arc<Semaphore>);
-
-/// A body, with its room in the outbox.
-struct Posted {
-    body: Bytes,
-    _room: OwnedSemaphorePermit,
-}
-
-impl AsRef<[u8]> for Posted {
-    fn as_ref(&self) -> &[u8] {
-        &self.body
-    }
-}
-
-impl Outbox {
-    pub(super) fn new(bytes: usize) -> Self {
-        Self(Arc::new(Semaphore::new(bytes)))
-    }
-
-    /// `None` if there is no room. A small body that the cache holds anyway needs none.
-    pub(super) fn admit(&self, reply: HttpResponse) -> Option<HttpResponse> {
-        let (head, body) = reply.into_parts();
-        if body.len() < 16 << 10 && !body.is_unique() {
-            return Some(HttpResponse::from_parts(head, body));
-        }
-        let room = self.0.clone().try_acquire_many_owned(body.len().try_into().ok()?).ok()?;
-        Some(HttpResponse::from_parts(head, Bytes::from_owner(Posted { body, _room: room })))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_outbox_has_room_again_once_a_body_has_been_sent() {
-        let outbox = Outbox::new(100);
-        let post = || outbox.admit(text(200, vec![0; 60]));
-        let unread = post();
-        assert!(unread.is_some() && post().is_none());
-        drop(unread);
-        assert!(post().is_some());
-    }
 }

@@ -3,7 +3,6 @@
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use hyper::Method;
 use hyper::http::request::Parts;
 
 use super::assets;
@@ -22,10 +21,9 @@ impl Front {
         let endpoint =
             endpoint::within_limits(request).and_then(|()| endpoint::parse(&request.uri, ""));
         let reply = endpoint.ok().and_then(|endpoint| self.operations(&endpoint));
-        let reply = reply.unwrap_or_else(|| {
+        reply.unwrap_or_else(|| {
             reply::text(404, "This address serves only /metrics, /healthz and /readyz.\n")
-        });
-        if request.method == Method::HEAD { reply::without_body(reply) } else { reply }
+        })
     }
 
     fn operations(&self, endpoint: &Endpoint) -> Option<HttpResponse> {
@@ -75,6 +73,6 @@ impl Request<'_> {
             self.base,
             self.front.started,
         );
-        reply::keeping(reply::new(200, "application/json", json.to_string()), AN_HOUR)
+        HttpResponse::new(200, "application/json", json.to_string(), AN_HOUR)
     }
 }
