@@ -47,7 +47,8 @@ pub(super) fn read_file(
     batch: &mut Batch,
 ) -> io::Result<()> {
     let name = path.display().to_string();
-    let mut unpacker = Unpacker { args, grammars, batch };
+    let is_stream = input::is_stdin(path) || !path.is_file();
+    let mut unpacker = Unpacker { args, grammars, batch, is_stream };
     let result = match input::open(path) {
         Ok(mut source) => unpacker.read(&name, &mut source, Some(path), 0),
         Err(error) => Err(Stop::Refused(error.to_string())),
@@ -59,6 +60,8 @@ struct Unpacker<'a, 'b> {
     args: &'a Args,
     grammars: &'a Grammars,
     batch: &'a mut Batch<'b>,
+    /// Whether the input is a pipe or a terminal, whose writer may be waiting for our answers.
+    is_stream: bool,
 }
 
 impl Unpacker<'_, '_> {
@@ -98,7 +101,7 @@ impl Unpacker<'_, '_> {
         match sniff::file_type(&head, self.args.jsonl) {
             FileType::Gzip => self.read(name, &mut MultiGzDecoder::new(source), None, layers + 1),
             FileType::Tar => self.read_tar(name, &mut source, layers + 1),
-            FileType::Zip => match path.filter(|path| !input::is_stdin(path) && path.is_file()) {
+            FileType::Zip => match path.filter(|_| !self.is_stream) {
                 Some(path) => self.read_zip(name, File::open(path)?, layers + 1),
                 None => self.read_zip(name, copied(&mut source)?, layers + 1),
             },
@@ -169,7 +172,7 @@ impl Unpacker<'_, '_> {
         let mut lines = Lines::new(source);
         while let Some(saved) = lines.next_saved(&self.args.fields)? {
             self.push(name, saved, Origin::Row)?;
-            if lines.may_block() {
+            if self.is_stream && lines.may_block() {
                 self.batch.flush().map_err(Stop::Output)?;
             }
         }

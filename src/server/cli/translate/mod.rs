@@ -25,8 +25,9 @@ use crate::rdap::{Failure, Note, Outcome, Response, Summary};
 use crate::server::route::Router;
 use crate::server::settings::{Basics, Settings};
 
-// A batch ends at whichever of these comes first.
-const BATCH_REPLIES: usize = 256;
+// A batch ends at whichever of these comes first. The threads sleep between batches, and in a
+// virtual machine it costs much to wake them.
+const BATCH_REPLIES: usize = 1024;
 const BATCH_BYTES: usize = 4 << 20;
 
 #[derive(clap::Args)]
