@@ -76,9 +76,6 @@ fn bad(reason: impl Into<String>) -> Failure {
 }
 
 fn decoded(text: &str) -> Result<Cow<'_, str>, Failure> {
-    if text.bytes().all(|byte| byte != b'%') {
-        return Ok(text.into());
-    }
     percent_decode_str(text).decode_utf8().map_err(|_| bad("The URL is not UTF-8."))
 }
 

@@ -16,7 +16,7 @@ use super::clients::Clients;
 use super::endpoint::{self, Endpoint};
 use super::help::Offer;
 use super::outbox::Outbox;
-use super::reply::{self, CacheControl, HttpResponse, Vary};
+use super::reply::{self, CacheControl, HttpResponse};
 use super::tokens::Tokens;
 use super::{accept, page, probe};
 use crate::query::Query;
@@ -317,8 +317,8 @@ impl<'a> Request<'a> {
     }
 
     fn varying(&self, mut reply: HttpResponse) -> HttpResponse {
-        let has_tokens = self.front.tokens.are_used();
-        reply.vary = Some(if has_tokens { Vary::AcceptAndAuthorization } else { Vary::Accept });
+        let vary = if self.front.tokens.are_used() { "Accept, Authorization" } else { "Accept" };
+        reply.vary = Some(vary);
         reply
     }
 }

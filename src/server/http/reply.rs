@@ -11,11 +11,11 @@ use crate::server::cache::Rendered;
 
 const METHODS: &str = "GET, HEAD, OPTIONS";
 
-/// A response. The headers that a cache hit has are plain fields, which cost no allocation.
+/// A response. The headers that a cache hit has are plain fields, so it builds no map.
 pub(super) struct HttpResponse {
     pub status: u16,
     pub body: Bytes,
-    pub vary: Option<Vary>,
+    pub vary: Option<&'static str>,
     media_type: &'static str,
     keep: Option<CacheControl>,
     etag: Option<Bytes>,
@@ -28,13 +28,6 @@ pub(super) enum CacheControl {
     For(Duration),
     /// It holds what others may not see, or it is an error.
     Nowhere,
-}
-
-/// The headers of a request that choose its answer.
-#[derive(Clone, Copy)]
-pub(super) enum Vary {
-    Accept,
-    AcceptAndAuthorization,
 }
 
 impl HttpResponse {
@@ -90,7 +83,7 @@ impl HttpResponse {
             send(header::ETAG, etag);
         }
         if let Some(vary) = self.vary {
-            send(header::VARY, vary.header_value());
+            send(header::VARY, HeaderValue::from_static(vary));
         }
         self.other_headers.drain(..).for_each(|(name, value)| send(name, value));
     }
@@ -113,28 +106,10 @@ impl CacheControl {
     }
 }
 
-impl Vary {
-    fn header_value(self) -> HeaderValue {
-        match self {
-            Self::Accept => const { HeaderValue::from_static("Accept") },
-            Self::AcceptAndAuthorization => {
-                const { HeaderValue::from_static("Accept, Authorization") }
-            }
-        }
-    }
-}
-
 /// Every cache hit needs one, so this spares it the formatting machinery.
 fn max_age(time: Duration) -> Option<HeaderValue> {
-    const NAME: &[u8] = b"max-age=";
-    let mut seconds = time.as_secs() + u64::from(time.subsec_millis() >= 500);
-    let length = NAME.len() + seconds.checked_ilog10().unwrap_or(0) as usize + 1;
-    let mut text = *b"max-age=00000000000000000000";
-    for digit in text.get_mut(NAME.len()..length)?.iter_mut().rev() {
-        *digit += (seconds % 10) as u8;
-        seconds /= 10;
-    }
-    HeaderValue::from_bytes(text.get(..length)?).ok()
+    let seconds = time.as_secs() + u64::from(time.subsec_millis() >= 500);
+    ["max-age=", itoa::Buffer::new().format(seconds)].concat().try_into().ok()
 }
 
 pub(super) fn text(status: u16, body: impl Into<Bytes>) -> HttpResponse {
